@@ -9,7 +9,7 @@ from pathlib import Path
 import rebarscan
 from benchmarks import specimens
 from benchmarks.stages import stage_times
-from rebarscan._jit import available_cores
+from rebarscan._numerics.jit import available_cores
 
 _PARTS = ("cloud", "bars", "mesh", "reading", "commands", "scaling", "stages")
 _PEERS = ("shapely", "manifold3d", "trimesh", "vtkmodules", "psutil")

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 import rebarscan
-from rebarscan._tubes import tube_faces
+from rebarscan._numerics.tubes import tube_faces
 from rebarscan.analysis.skin import principal_axes
 from rebarscan.centreline import Fate
 from rebarscan.simulate import Bar, Rust, Scanner

@@ -9,6 +9,7 @@ from unittest.mock import patch
 
 import rebarscan
 from rebarscan.analysis import pipeline
+from rebarscan.comparison import ComparedBar
 from rebarscan.surface import scanned
 
 # Each stage is a function that the pipeline calls, in the module that calls it.
@@ -19,8 +20,11 @@ _STAGES = (
     ("Polar coordinates", scanned, "unroll"),
     ("Find the cut ends", scanned, "find_end"),
     ("Clean and re-mesh", scanned, "clean_surface"),
-    ("Fit the intact surface, and slice meanwhile", pipeline, "fit_intact_surface"),
-    ("Yield, corrosion and pits", pipeline, "assess"),
+    ("Fit the bar with a free size, and slice meanwhile", pipeline.RolledBar, "fitted_to"),
+    ("Refine its pattern", pipeline, "compare"),
+    ("Read the strain", pipeline, "read_strain"),
+    ("Fit the intact surface to that strain", ComparedBar, "intact_surface"),
+    ("Corrosion and pits", pipeline, "assess"),
     ("Forces and profile", pipeline, "build_result"),
 )
 

@@ -16,8 +16,8 @@ if TYPE_CHECKING:
     from rebarscan.batch.many import analyze_many
     from rebarscan.campaign.running import analyze_campaign
     from rebarscan.export import export_solid
-    from rebarscan.reading import read_scan
-    from rebarscan.reading.scan import Scan
+    from rebarscan.reading.scans import read_scan
+    from rebarscan.reading.scans.scan import Scan
 
 __all__ = [
     "RangeWarning",

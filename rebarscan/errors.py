@@ -19,6 +19,10 @@ class RangeWarning(UserWarning):
     """A formula was used outside the range that its source covers."""
 
 
+def missing_extra(purpose: str, package: str, extra: str) -> RebarScanError:
+    return RebarScanError(f'{purpose} needs {package}: in the rebarscan folder, run pip install ".[{extra}]"')
+
+
 @contextmanager
 def naming(subject: object) -> Iterator[None]:
     """Put the name of the file, row or bar before any refusal raised inside."""

@@ -7,8 +7,8 @@ import numpy as np
 
 from rebarscan.campaign.columns import INPUTS
 from rebarscan.pullout.case import Section
-from rebarscan.reading.sheets import read_sheets
-from rebarscan.reading.table import parse_table
+from rebarscan.reading.tables.sheets import read_sheets
+from rebarscan.reading.tables.table import parse_table
 from rebarscan.reading.trim_file import parse_trim
 from rebarscan.report.summary import summary_row
 from tests.commands import ROOT, rows_of

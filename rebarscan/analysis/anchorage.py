@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from rebarscan import mechanics
-from rebarscan._arrays import Array
+from rebarscan._numerics.arrays import Array
 from rebarscan.analysis.residual import ResidualBar, Slices
 from rebarscan.damage.corrosion import COVERAGE, area_spread
 from rebarscan.errors import collecting_range_warnings

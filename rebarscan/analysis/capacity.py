@@ -7,7 +7,7 @@ import numpy as np
 from scipy import ndimage
 
 from rebarscan import mechanics
-from rebarscan._arrays import Array
+from rebarscan._numerics.arrays import Array
 from rebarscan.analysis.residual import ResidualBar, Slices
 from rebarscan.damage.corrosion import COVERAGE
 from rebarscan.mechanics import Steel, Tension

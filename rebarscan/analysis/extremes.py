@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from rebarscan import mechanics
-from rebarscan._arrays import Array
+from rebarscan._numerics.arrays import Array
 from rebarscan.analysis.residual import ResidualBar
 from rebarscan.damage.corrosion import COVERAGE
 from rebarscan.errors import RebarScanError

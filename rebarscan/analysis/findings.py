@@ -7,17 +7,25 @@ from rebarscan.analysis.residual import Errors, ResidualBar, Slices
 from rebarscan.analysis.result import Provenance, Result, Weakest
 from rebarscan.analysis.scan_notices import notices_on_scan
 from rebarscan.analysis.shape import Bend, axis_angle_of, before_of, code_diameter, hook_of, kind_of
+from rebarscan.comparison import Registered
 from rebarscan.damage import Damage
 from rebarscan.damage.corrosion import corrosion_levels
 from rebarscan.damage.mass import notices_on_mass
-from rebarscan.intact import measure_ribs
 from rebarscan.notices import Notice, gravest_first, notice, sentences
+from rebarscan.relief import measure_ribs
 from rebarscan.settings import Settings
 from rebarscan.surface import cleaning_of
 
 
-def build_result(name: str, damage: Damage, settings: Settings, provenance: Provenance, notes: list[Notice]) -> Result:
-    bar, nominal = damage.bar, damage.nominal
+def build_result(
+    name: str,
+    damage: Damage,
+    registered: Registered | None,
+    settings: Settings,
+    provenance: Provenance,
+    notes: list[Notice],
+) -> Result:
+    bar, nominal, intact = damage.bar, damage.nominal, damage.intact
     corrosion, cleaning = corrosion_levels(damage.losses, nominal), cleaning_of(bar)
     zones = damage.zones
     hook = hook_of(bar, code_diameter(nominal, settings))
@@ -35,7 +43,7 @@ def build_result(name: str, damage: Damage, settings: Settings, provenance: Prov
         errors=Errors.of(damage.losses),
         hook=hook,
         zones=zones,
-        undecided=damage.intact.stretch.undecided,
+        undecided=damage.reading.stretch.undecided,
     )
     row = int(np.where(bar.counted, unstretched, np.inf).argmin())
     return Result(
@@ -52,9 +60,16 @@ def build_result(name: str, damage: Damage, settings: Settings, provenance: Prov
         bends=[Bend(bend.angle_deg, bend.radius, float(bend.start), bend.end) for bend in bar.bends],
         kind=kind,
         twist_pitch_mm=damage.intact.pattern.twist_pitch,
-        ribs=measure_ribs(damage.intact, bar.measured, nominal.diameter_mm),
+        ribs=measure_ribs(
+            intact.pattern,
+            (intact.radius, intact.steel.radius),
+            intact.thinning,
+            bar.measured,
+            intact.marks,
+            nominal.diameter_mm,
+        ),
         mass=damage.mass,
-        before=before_of(damage.intact),
+        before=before_of(registered, bar),
         anchorage=None,
         codes=None,
         capacity=None,

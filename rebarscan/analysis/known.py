@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from rebarscan.analysis.result import Result
+from rebarscan.comparison import BATCH_SPREAD, PIECE_SPREAD, EarlierScan, OutsideKnowledge
 from rebarscan.damage import KnownSection
 from rebarscan.errors import RebarScanError
-from rebarscan.intact import BATCH_SPREAD, PIECE_SPREAD, EarlierScan, OutsideKnowledge
 from rebarscan.notices import Notice, doubted_figures, notice
 from rebarscan.settings import Settings
 from rebarscan.surface import ScannedBar

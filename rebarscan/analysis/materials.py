@@ -8,7 +8,7 @@ from rebarscan.mechanics import Steel
 from rebarscan.mechanics.steel import initial_modulus
 from rebarscan.notices import Notice, notice
 from rebarscan.reading.files import file_version
-from rebarscan.reading.tensile_test import read_tensile_test
+from rebarscan.reading.tables.tensile_test import read_tensile_test
 from rebarscan.settings import Settings
 
 _STIFFEST = 1e6  # MPa; a curve that is stiffer when read in per cent gives its strain as a fraction

@@ -1,4 +1,4 @@
-"""Points → centreline → surface → intact surface → damage → forces."""
+"""Points → centreline → surface → intact surface → strain → damage → forces."""
 
 import hashlib
 import os
@@ -11,24 +11,26 @@ from typing import Any
 
 import numpy as np
 
-from rebarscan._blas import one_blas_thread
-from rebarscan._jit import in_background
+from rebarscan._numerics.blas import one_blas_thread
+from rebarscan._numerics.jit import in_background
 from rebarscan._version import VERSION
 from rebarscan.analysis.findings import build_result
 from rebarscan.analysis.forces import with_forces
 from rebarscan.analysis.known import known_section
 from rebarscan.analysis.result import Provenance, Result
 from rebarscan.centreline import PointSample, find_bar
+from rebarscan.comparison import compare
 from rebarscan.damage import KnownSection, assess
 from rebarscan.errors import RebarScanError, naming
-from rebarscan.intact import fit_intact_surface, settle_axis
+from rebarscan.intact import RolledBar, settle_axis
 from rebarscan.notices import Notice, notice
-from rebarscan.reading import as_scan, read_scan
 from rebarscan.reading.files import file_version
-from rebarscan.reading.rounding import rounding_of
-from rebarscan.reading.scan import Scan
+from rebarscan.reading.scans import as_scan, read_scan
+from rebarscan.reading.scans.rounding import rounding_of
+from rebarscan.reading.scans.scan import Scan
 from rebarscan.reading.trim_file import Review, apply_trim
 from rebarscan.settings import Settings
+from rebarscan.strain import read_strain
 from rebarscan.surface import ScannedBar, sample_faces, scan_surface, start_slicing
 from rebarscan.units import MM_PER_UNIT, check_size
 
@@ -69,10 +71,12 @@ class Measured:
         known, settings = known or self.known, self.settings
         with naming(self.provenance.file or self.name), one_blas_thread():
             finish_slicing = start_slicing(self.bar, settings)
-            intact = fit_intact_surface(self.bar, settings.yield_zones_mm, known.outside if known else None)
+            compared = compare(RolledBar.fitted_to(self.bar), known.outside if known else None)
+            strain = read_strain(compared, settings.yield_zones_mm)
+            intact = compared.intact_surface(strain.sizes)
             sliced = finish_slicing(intact.steel, intact.squashed)
-            damage = assess(sliced, intact, settings, known)
-            return build_result(self.name, damage, settings, self.provenance, self.notices)
+            damage = assess(sliced, intact, strain, settings, known)
+            return build_result(self.name, damage, compared.registered, settings, self.provenance, self.notices)
 
 
 def measure(source: Any, settings: Settings, *, diameter_is_nominal: bool = True) -> Measured:

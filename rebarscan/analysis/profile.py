@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from rebarscan._arrays import Array
+from rebarscan._numerics.arrays import Array
 from rebarscan.damage import Damage
 from rebarscan.surface import Status
 
@@ -35,7 +35,7 @@ def build_profile(damage: Damage) -> dict[str, Array]:
         "loss_percent": where(counted, loss),
         "max_depth_mm": where(counted, np.maximum(damage.depth.max(axis=1), 0) * np.sqrt(damage.stretch)),
         "plastic_strain": damage.strain,
-        "yielded": ~damage.intact.stretch.unyielded(bar.stations),
+        "yielded": ~damage.intact.unyielded,
         "min_width_mm": where(whole, sections.widths[:, 0]),
         "max_width_mm": where(whole, sections.widths[:, 1]),
         "centroid_offset_mm": where(counted, np.hypot(*offset.T)),

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from rebarscan._arrays import Array
+from rebarscan._numerics.arrays import Array
 from rebarscan.analysis.profile import counted_slices
 from rebarscan.analysis.shape import Hook
 from rebarscan.damage import Nominal, YieldZone

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from rebarscan._arrays import Array
+from rebarscan._numerics.arrays import Array
 from rebarscan._version import RESULT_SCHEMA
 from rebarscan.analysis.anchorage import Anchorage
 from rebarscan.analysis.capacity import Capacity
@@ -17,8 +17,8 @@ from rebarscan.analysis.shape import Before, Bend, Hook
 from rebarscan.analysis.skin import ANGLES, MOST_SLICES, CloudSample, Skin
 from rebarscan.damage import Chalmers, Corrosion, Damage, Mass, Nominal, Pit, YieldZone
 from rebarscan.errors import RebarScanError
-from rebarscan.intact import Ribs
 from rebarscan.notices import Notice
+from rebarscan.relief import Ribs
 from rebarscan.surface import Cleaning
 
 
@@ -113,7 +113,7 @@ class Result:
         }
 
     def _repr_html_(self) -> str:
-        from rebarscan._pages import render
+        from rebarscan.templates import render
 
         return render("notebook.html", result=self).decode()
 

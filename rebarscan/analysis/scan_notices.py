@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from rebarscan._arrays import spans_of
+from rebarscan._numerics.arrays import spans_of
 from rebarscan.damage import Corrosion
 from rebarscan.intact import IntactSurface
 from rebarscan.notices import Notice, listed, notice

@@ -5,11 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from rebarscan import mechanics
+from rebarscan.comparison import Registered
 from rebarscan.damage import Nominal
 from rebarscan.damage.corrosion import COVERAGE
 from rebarscan.intact import IntactSurface
-from rebarscan.intact.ribs import is_indented
 from rebarscan.mechanics.hooks import HOOK_RULES
+from rebarscan.relief import is_indented
 from rebarscan.settings import Settings
 from rebarscan.surface import SlicedBar
 from rebarscan.units import bar_size
@@ -63,11 +64,11 @@ def kind_of(intact: IntactSurface) -> str:
     return "plain" if not intact.pattern.is_ribbed else "indented" if is_indented(intact.pattern.template) else "ribbed"
 
 
-def before_of(intact: IntactSurface) -> Before | None:
-    if (registered := intact.registered) is None:
+def before_of(registered: Registered | None, bar: SlicedBar) -> Before | None:
+    if registered is None:
         return None
     first, last = registered.registration.stations[[0, -1]].tolist()
-    grown, length = intact.pattern.grid.last - (last - first), registered.earlier.pattern.grid.last
+    grown, length = bar.surface.grid.last - (last - first), registered.earlier.pattern.grid.last
     ends = (length - first, length - last) if registered.is_reversed else (first, last)
     return Before(*ends, registered.is_reversed, grown, registered.registration.strength)
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from rebarscan._arrays import Array
+from rebarscan._numerics.arrays import Array
 from rebarscan.centreline import Fate
 from rebarscan.damage import Damage
 from rebarscan.surface import SlicedBar, Status, point_fates

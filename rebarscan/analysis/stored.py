@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from rebarscan._arrays import Array
+from rebarscan._numerics.arrays import Array
 from rebarscan._version import GEOMETRY, RESULT_SCHEMA
 from rebarscan.analysis.packing import pack, typed, unpack
 from rebarscan.analysis.result import Result

@@ -8,10 +8,9 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from typing import Any
 
-from rebarscan._extras import missing_extra
 from rebarscan._version import program_digest
 from rebarscan.batch.jobs import Job
-from rebarscan.errors import RebarScanError
+from rebarscan.errors import RebarScanError, missing_extra
 
 _CONNECT_SECONDS = 10
 _PATIENCE_SECONDS = 120  # with no worker at all; long enough for a cluster to replace one

@@ -9,7 +9,7 @@ from typing import Any
 from rebarscan.batch.stamps import Stamp
 from rebarscan.errors import RebarScanError
 from rebarscan.notices import Notice, notice
-from rebarscan.reading.files import scan_sha256
+from rebarscan.reading.scans.files import scan_sha256
 from rebarscan.reading.trim_file import KEYS, apply_trim, corrections_in, parse_trim, trim_bytes, trim_path, write_trim
 from rebarscan.settings import Settings
 

@@ -6,8 +6,8 @@ from itertools import count
 from pathlib import Path
 
 from rebarscan.batch.stamps import Stamp, source_of
-from rebarscan.reading.files import scan_sha256
-from rebarscan.reading.formats import stem_of
+from rebarscan.reading.scans.files import scan_sha256
+from rebarscan.reading.scans.suffixes import stem_of
 
 _RESERVED = ("summary.csv", "index.html", "bars", "figures")
 _NOT_ON_WINDOWS = re.compile(r'[<>:"/\\|?*\x00-\x1f]')

@@ -15,8 +15,8 @@ class Job:
 
     def run(self, threads: int | None, on_compile: Callable[[], None]) -> Any:
         """The function's value, or its refusal."""
-        from rebarscan._compiling import on_first_compile
-        from rebarscan._jit import limited_threads
+        from rebarscan._numerics.compiling import on_first_compile
+        from rebarscan._numerics.jit import limited_threads
 
         try:
             with limited_threads(threads), on_first_compile(on_compile):

@@ -13,7 +13,7 @@ from rebarscan.batch.inputs import find_scans
 from rebarscan.batch.jobs import Job
 from rebarscan.batch.workers import Workers
 from rebarscan.errors import RebarScanError, naming
-from rebarscan.reading import as_scan
+from rebarscan.reading.scans import as_scan
 from rebarscan.report.summary import summary_row
 from rebarscan.settings import Settings, checked
 
@@ -46,7 +46,7 @@ class Results(Sequence[Result]):
         return f"<Results: {len(self)} analysed, {len(self.refusals)} refused>"
 
     def _repr_html_(self) -> str:
-        from rebarscan._pages import render
+        from rebarscan.templates import render
 
         bars = [
             row | {"folder": row["name"], "notices": each.notices} for row, each in zip(self.table, self, strict=True)

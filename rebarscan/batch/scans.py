@@ -28,7 +28,8 @@ from rebarscan.batch.stamps import (
 from rebarscan.batch.workers import Workers
 from rebarscan.errors import RebarScanError, naming
 from rebarscan.notices import Notice
-from rebarscan.reading.files import file_version, scan_sha256
+from rebarscan.reading.files import file_version
+from rebarscan.reading.scans.files import scan_sha256
 from rebarscan.reading.trim_file import corrections_in, trim_path
 from rebarscan.report.outputs import OF_GEOMETRY, Outputs, geometry_files, result_files
 from rebarscan.saving import save_files

@@ -11,8 +11,9 @@ from pathlib import Path
 from typing import Any
 
 from rebarscan._version import VERSION, program_digest
-from rebarscan.reading.files import file_sha256, file_version, scan_sha256
-from rebarscan.reading.formats import suffix_of
+from rebarscan.reading.files import file_sha256, file_version
+from rebarscan.reading.scans.files import scan_sha256
+from rebarscan.reading.scans.suffixes import suffix_of
 from rebarscan.reading.trim_file import trim_names, trim_path
 from rebarscan.report.tables import json_bytes
 from rebarscan.settings import Settings

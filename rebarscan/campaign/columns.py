@@ -1,6 +1,6 @@
 """What a campaign table may hold, and what `campaign.csv` does. `docs/campaign.md` describes each column."""
 
-from rebarscan.reading.headings import Column
+from rebarscan.reading.tables.headings import Column
 from rebarscan.report.summary import CAPACITY_COLUMNS
 from rebarscan.settings import RANGES
 

@@ -17,7 +17,7 @@ from rebarscan.campaign.columns import OUTPUTS
 from rebarscan.damage import Nominal
 from rebarscan.errors import RebarScanError, collecting_range_warnings
 from rebarscan.notices import Notice, gravest_first, notice, notice_columns
-from rebarscan.reading.table import surface_of
+from rebarscan.reading.tables.table import surface_of
 from rebarscan.report.summary import capacity_columns
 from rebarscan.settings import Settings
 

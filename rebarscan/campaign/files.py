@@ -32,9 +32,9 @@ def campaign_files(campaign: Campaign, outputs: Outputs) -> dict[str, bytes]:
 
 def _pictured(campaign: Campaign, outputs: Outputs) -> dict[str, bytes]:
     from rebarscan import plots
-    from rebarscan._pages import render
     from rebarscan.report.chart import picture
     from rebarscan.report.drawings import of_extremes
+    from rebarscan.templates import render
 
     of_bars = (
         plots.hook_force_against_bond,

@@ -5,16 +5,17 @@ from itertools import pairwise, product
 
 import numpy as np
 
-from rebarscan._arrays import Array
+from rebarscan._numerics.arrays import Array
 from rebarscan.analysis import Measured, Result
 from rebarscan.analysis.residual import Errors, ResidualBar, Slices
 from rebarscan.analysis.shape import Hook
+from rebarscan.comparison import PIECE_SPREAD, OutsideKnowledge
 from rebarscan.damage import Corrosion, KnownSection, Nominal, YieldZone
 from rebarscan.damage.corrosion import Losses, corrosion_levels
 from rebarscan.damage.nominal import nominal_of
 from rebarscan.errors import RebarScanError
-from rebarscan.intact import LEAST_STRAIN, PIECE_SPREAD, OutsideKnowledge
 from rebarscan.notices import Notice, gravest_first, notice
+from rebarscan.strain import LEAST_STRAIN
 
 _THINNEST_SEGMENT = 0.75  # of the thickest's area; uniform strain stays under 25 %, and the next bar size is smaller
 

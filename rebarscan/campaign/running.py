@@ -21,8 +21,8 @@ from rebarscan.campaign.scanned import ScanJob, assessed, beside, of_segment, sc
 from rebarscan.campaign.stored import recipe_of, stored_bar
 from rebarscan.errors import RebarScanError, naming
 from rebarscan.notices import Notice
-from rebarscan.reading.sheets import read_sheets, sheet_of
-from rebarscan.reading.table import Row, parse_table
+from rebarscan.reading.tables.sheets import read_sheets, sheet_of
+from rebarscan.reading.tables.table import Row, parse_table
 from rebarscan.report.outputs import Outputs
 from rebarscan.settings import OTHER_FILES, OTHER_SCANS, Settings
 
@@ -51,7 +51,7 @@ class Campaign:
         return f"<Campaign {self.name!r}: {len(self.bars)} bar(s), {len(self.refusals)} refused>"
 
     def _repr_html_(self) -> str:
-        from rebarscan._pages import render
+        from rebarscan.templates import render
 
         return render("campaign_table.html", campaign=self, linked=False).decode()
 

@@ -7,8 +7,8 @@ import math
 
 import numpy as np
 
-from rebarscan._arrays import Array
-from rebarscan._jit import inner_kernel, kernel
+from rebarscan._numerics.arrays import Array
+from rebarscan._numerics.jit import inner_kernel, kernel
 
 SECTORS = 16
 RING_STEP = 0.5  # radii; a hook of three radii turns by 10° in one step

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rebarscan._arrays import Array
-from rebarscan._jit import in_parallel, kernel
+from rebarscan._numerics.arrays import Array
+from rebarscan._numerics.jit import in_parallel, kernel
 
 
 @dataclass(frozen=True)

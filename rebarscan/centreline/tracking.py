@@ -5,8 +5,8 @@ from itertools import product
 
 import numpy as np
 
-from rebarscan._arrays import Array
-from rebarscan._jit import in_background, in_parallel
+from rebarscan._numerics.arrays import Array
+from rebarscan._numerics.jit import in_background, in_parallel
 from rebarscan.centreline import _cylinders
 from rebarscan.centreline.sampling import PointSample
 from rebarscan.errors import RebarScanError

@@ -6,8 +6,8 @@ from enum import IntEnum
 
 import numpy as np
 
-from rebarscan._arrays import Array
-from rebarscan._jit import exact_kernel, in_parallel, inlined_kernel, kernel
+from rebarscan._numerics.arrays import Array
+from rebarscan._numerics.jit import exact_kernel, in_parallel, inlined_kernel, kernel
 from rebarscan.centreline.curve import Centreline
 
 REACH = 1.3  # diameters from the centreline; anything farther is no part of the bar

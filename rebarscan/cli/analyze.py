@@ -84,7 +84,7 @@ def run_request(request: Request) -> tuple[list[Outcome], bool]:
 
 
 def _remark_on(outcome: Outcome) -> None:
-    from rebarscan.reading.formats import stem_of
+    from rebarscan.reading.scans.suffixes import stem_of
 
     if outcome.result is None:
         complain(outcome.refusal)

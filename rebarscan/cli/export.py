@@ -28,7 +28,7 @@ def export(
         Settings(station_min_mm=station_min, station_max_mm=station_max)
         settings = Settings(units=units, use_trim_file=not no_trim_file)
 
-    from rebarscan._compiling import on_first_compile
+    from rebarscan._numerics.compiling import on_first_compile
     from rebarscan.analysis import measure
     from rebarscan.export import export_solid
 

@@ -46,8 +46,9 @@ def simulate(
     seed: Annotated[int, number("--seed", "N", "Of all that is random.", (0, 2**32))] = 1,
 ) -> None:
     """Write a simulated scan of known geometry, and its true figures."""
-    from rebarscan.reading.formats import TEXT_SUFFIXES
-    from rebarscan.reading.scan import check_count
+    from rebarscan.reading.files import check_count
+    from rebarscan.reading.scans.scan import MOST_POINTS
+    from rebarscan.reading.scans.suffixes import TEXT_SUFFIXES
     from rebarscan.report.tables import json_bytes
     from rebarscan.saving import save_files
     from rebarscan.settings import Settings
@@ -80,7 +81,7 @@ def simulate(
         bar = replace(bar, zones=tuple(replace(zone, gradual=no_plateau) for zone in bar.zones))
         bar = with_pattern(bar, pattern) if pattern else bar
         bar = bar.before() if as_new else bar
-        check_count(int(3.2 * diameter * bar.length / spacing**2), "points")
+        check_count(int(3.2 * diameter * bar.length / spacing**2), "points", MOST_POINTS)
     if out.is_file():
         with out.open("rb") as file:
             if MARK not in file.read(200):

@@ -8,8 +8,8 @@ from contextlib import contextmanager, suppress
 from threading import Lock
 from typing import Any
 
-from rebarscan._compiling import UNCACHED
-from rebarscan._jit import available_cores
+from rebarscan._numerics.compiling import UNCACHED
+from rebarscan._numerics.jit import available_cores
 from rebarscan.notices import Notice
 
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029]")

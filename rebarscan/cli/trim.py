@@ -20,7 +20,7 @@ def trim(
             units=units, diameter_mm=diameter, nominal_area_mm2=nominal_area, reference=reference, axis=axis
         )
 
-    from rebarscan._compiling import on_first_compile
+    from rebarscan._numerics.compiling import on_first_compile
     from rebarscan.windows.display import window_figure
     from rebarscan.windows.trim_window import TrimWindow
     from rebarscan.windows.trimming import Trimming

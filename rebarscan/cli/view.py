@@ -22,12 +22,12 @@ def view(
     with options.wrong_usage():
         settings = Settings(units=units, diameter_mm=diameter, nominal_area_mm2=nominal_area, reference=reference)
 
-    from rebarscan._compiling import on_first_compile
-    from rebarscan._extras import import_open3d
+    from rebarscan._numerics.compiling import on_first_compile
     from rebarscan.analysis import measure
     from rebarscan.saving import save_files
     from rebarscan.windows import viewer
     from rebarscan.windows.display import check_display
+    from rebarscan.windows.open3d_import import import_open3d
 
     import_open3d("the 3D view")
     check_display()

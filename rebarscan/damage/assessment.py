@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from rebarscan._arrays import Array
+from rebarscan._numerics.arrays import Array
 from rebarscan.damage.corrosion import AS_ROLLED_SPREAD, COVERAGE, Losses, other_readings
 from rebarscan.damage.mass import Mass, mass_of
 from rebarscan.damage.nominal import Chalmers, KnownSection, Nominal, chalmers_rule, fitted_section, nominal_of
@@ -13,9 +13,10 @@ from rebarscan.damage.pits import Pit, find_pits
 from rebarscan.damage.uncertainty import level_error, slice_error
 from rebarscan.damage.yielding import YieldZone, notices_on_yield, plastic_strain, with_hidden_yield, yield_zones
 from rebarscan.errors import RebarScanError
-from rebarscan.intact import LEAST_STRAIN, IntactSurface
+from rebarscan.intact import IntactSurface
 from rebarscan.notices import Notice
 from rebarscan.settings import Settings
+from rebarscan.strain import LEAST_STRAIN, Strain
 from rebarscan.surface import SlicedBar
 
 _TWO_SCANS = 0.0006  # standard deviation of the area between two scans of one bar
@@ -25,6 +26,7 @@ _TWO_SCANS = 0.0006  # standard deviation of the area between two scans of one b
 class Damage:
     bar: SlicedBar
     intact: IntactSurface
+    reading: Strain
     nominal: Nominal
     chalmers: Chalmers
     zones: list[YieldZone]
@@ -44,12 +46,18 @@ class Damage:
         return np.asarray(self.depth[rows] * factor[rows, None].astype(np.float32))
 
 
-def assess(bar: SlicedBar, intact: IntactSurface, settings: Settings, known: KnownSection | None) -> Damage:
-    stations, area, intact = bar.stations, bar.sections.area, with_hidden_yield(bar, intact, settings.yield_zones_mm)
-    unyielded = intact.stretch.unyielded(stations)
+def assess(
+    bar: SlicedBar, intact: IntactSurface, reading: Strain, settings: Settings, known: KnownSection | None
+) -> Damage:
+    stations, area, reading = (
+        bar.stations,
+        bar.sections.area,
+        with_hidden_yield(bar, intact, reading, settings.yield_zones_mm),
+    )
+    unyielded = intact.unyielded
     own, fitted_area = fitted_section(bar, intact, settings.angles)
     chalmers = chalmers_rule(bar, unyielded, known.nominal if known else None)
-    nominal = _choose_nominal(intact, own, known, chalmers, settings)
+    nominal = _choose_nominal(intact, reading, own, known, chalmers, settings)
 
     depth = intact.radius - bar.surface.radius
     if nominal.area_mm2 > (1 + LEAST_STRAIN) * own.area_mm2:  # what looks intact has lost a layer all round
@@ -65,7 +73,7 @@ def assess(bar: SlicedBar, intact: IntactSurface, settings: Settings, known: Kno
     pits, rows, loss = find_pits(bar, intact, depth, stretch), unyielded & bar.counted, (expected - area) * stretch
     counted = bar.counted
     shortfall = expected * stretch - area
-    mean_doubt, peak_doubt = other_readings(stations[counted], loss[counted], intact.stretch, shortfall[counted])
+    mean_doubt, peak_doubt = other_readings(stations[counted], loss[counted], reading.stretch, shortfall[counted])
     losses = Losses(
         station=stations[rows],
         area=area[rows],
@@ -77,21 +85,23 @@ def assess(bar: SlicedBar, intact: IntactSurface, settings: Settings, known: Kno
         mean_doubt=mean_doubt,
         peak_doubt=peak_doubt,
     )
-    strain = plastic_strain(intact, fitted_area * intact.formed**2 / own.area_mm2)
+    strain = plastic_strain(intact, reading, fitted_area * intact.formed**2 / own.area_mm2)
     notices = (
-        notices_on_nominal(bar, intact, own, known, nominal),
-        notices_on_yield(bar, intact, settings.yield_zones_mm),
+        notices_on_nominal(bar, intact, reading, own, known, nominal),
+        notices_on_yield(bar, intact, reading, settings.yield_zones_mm),
     )
     mass = mass_of(bar, expected - area).against(settings.weighed_mass_g)
-    zones = yield_zones(intact, stations, strain)
-    return Damage(bar, intact, nominal, chalmers, zones, strain, stretch, expected, depth, pits, losses, mass, *notices)
+    zones = yield_zones(reading, stations, strain)
+    return Damage(
+        bar, intact, reading, nominal, chalmers, zones, strain, stretch, expected, depth, pits, losses, mass, *notices
+    )
 
 
 def _nominal_error(
     bar: SlicedBar, intact: IntactSurface, own: Nominal, known: KnownSection | None, nominal: Nominal, mean_loss: float
 ) -> float:
     """A section that was given is as uncertain as bars are uneven, or as it disagrees with this one."""
-    if intact.registered:
+    if intact.scanned_before:
         return _TWO_SCANS * nominal.area_mm2
     if nominal is own:
         return level_error(bar, intact, own, mean_loss)
@@ -100,16 +110,21 @@ def _nominal_error(
 
 
 def _choose_nominal(
-    intact: IntactSurface, own: Nominal, known: KnownSection | None, chalmers: Chalmers, settings: Settings
+    intact: IntactSurface,
+    reading: Strain,
+    own: Nominal,
+    known: KnownSection | None,
+    chalmers: Chalmers,
+    settings: Settings,
 ) -> Nominal:
     if settings.nominal_rule == "chalmers" and chalmers.circular_slices:
         area, perimeter = chalmers.nominal_area_mm2 or 0, chalmers.nominal_perimeter_mm or 0
         return nominal_of(area, perimeter, "chalmers", chalmers.area_std_mm2, chalmers.perimeter_std_mm)
-    if intact.registered and settings.nominal_rule != "chalmers":
+    if intact.scanned_before and settings.nominal_rule != "chalmers":
         return replace(own, source="before")
     if known and known.nominal.source in ("reference", "before") and settings.nominal_rule != "chalmers":
         # The size of another bar, or of an unknown part of this one, is only a guide.
-        if intact.found and not intact.wholly_yielded:
+        if intact.found and not reading.wholly_yielded:
             return own
         return replace(known.nominal, area_mm2=own.area_mm2, diameter_mm=own.diameter_mm)
     if known:

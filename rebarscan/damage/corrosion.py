@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rebarscan._arrays import Array, within
+from rebarscan._numerics.arrays import Array, within
 from rebarscan.damage.nominal import Nominal
-from rebarscan.intact import Stretch
+from rebarscan.strain.zones import Stretch
 
 COVERAGE = 1.96  # standard uncertainties in a 95 % interval
 AS_ROLLED_SPREAD = 0.0048  # of the area, where the scan cannot show it: the thesis's 0.97 mm² on a 16 mm bar

@@ -4,8 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rebarscan._arrays import Array
-from rebarscan.intact import IntactSurface, OutsideKnowledge
+from rebarscan._numerics.arrays import Array
+from rebarscan.comparison import OutsideKnowledge
+from rebarscan.intact import IntactSurface
 from rebarscan.surface import SlicedBar, area_and_perimeter
 
 _CIRCULAR = 0.99
@@ -55,9 +56,9 @@ def fitted_section(bar: SlicedBar, intact: IntactSurface, angles: int) -> tuple[
     area, perimeter = (float(values.mean()) for values in area_and_perimeter(intact.pattern.template, angles))
     if (detail := intact.pattern.detail) is not None:
         area += perimeter * float(detail[bar.measured].mean(dtype=float))
-    rows = bar.measured & intact.stretch.unyielded(bar.stations)
+    rows = bar.measured & intact.unyielded
     scale = (intact.pattern.scale / intact.thinning)[rows if rows.any() else bar.measured]
-    if intact.found or intact.registered:
+    if intact.found or intact.scanned_before:
         spreads = area * float((scale**2).std()), perimeter * float(scale.std())
         nominal = nominal_of(area * (scale**2).mean(), perimeter * scale.mean(), "intact_surface", *spreads)
     else:

@@ -4,11 +4,14 @@ from dataclasses import replace
 
 import numpy as np
 
+from rebarscan.comparison import BATCH_SPREAD
 from rebarscan.damage.corrosion import COVERAGE
 from rebarscan.damage.nominal import KnownSection, Nominal
 from rebarscan.damage.uncertainty import hidden_layer, rim_error
-from rebarscan.intact import BATCH_SPREAD, FEW_RIBS, IntactSurface
+from rebarscan.intact import IntactSurface
 from rebarscan.notices import Notice, notice
+from rebarscan.relief import FEW_RIBS
+from rebarscan.strain import Strain
 from rebarscan.surface import SlicedBar
 
 _REMEDY = "--reference, --nominal-area or --diameter"
@@ -22,19 +25,19 @@ NOMINAL_MISMATCH = 0.01  # of the area; twice the as-rolled spread
 
 
 def notices_on_nominal(
-    bar: SlicedBar, intact: IntactSurface, own: Nominal, known: KnownSection | None, nominal: Nominal
+    bar: SlicedBar, intact: IntactSurface, strain: Strain, own: Nominal, known: KnownSection | None, nominal: Nominal
 ) -> list[Notice]:
-    if intact.registered:
+    if intact.scanned_before and known and known.outside.earlier:
         text = "The bar had corroded already when it was scanned before. That loss is counted too, against its own fit."
-        return [notice("corroded_before", text)] * (intact.registered.earlier.lost is not None)
+        return [notice("corroded_before", text)] * (known.outside.earlier.lost is not None)
     if known and known.outside.earlier:
         text = (
             "No marks, ribs or texture fix where this scan lies on the earlier one. That scan serves as a reference "
             "only: nothing is measured point by point, and it may be of another bar."
         )
         rest = replace(known, outside=replace(known.outside, earlier=None))
-        return [notice("pose_not_fixed", text), *notices_on_nominal(bar, intact, own, rest, nominal)]
-    if intact.wholly_yielded:
+        return [notice("pose_not_fixed", text), *notices_on_nominal(bar, intact, strain, own, rest, nominal)]
+    if strain.wholly_yielded:
         text = "The whole scan is smooth and thinner than the nominal section, so all of it is taken as yielded."
         return [notice("wholly_yielded", text)]
     if nominal.source == "largest_sections":
@@ -43,13 +46,13 @@ def notices_on_nominal(
             f"corrosion is a lower bound. Give {_REMEDY}."
         )
         return [notice("no_intact_surface", text)]
-    notices = _on_own_surface(bar, intact) if nominal.source == "intact_surface" else []
+    notices = _on_own_surface(bar, intact, strain) if nominal.source == "intact_surface" else []
     return notices + (_on_known_section(intact, own, known, nominal) if known else [])
 
 
-def _on_own_surface(bar: SlicedBar, intact: IntactSurface) -> list[Notice]:
-    notices, step, zones = [], bar.surface.grid.step, intact.stretch.zones
-    share = intact.intact_share[bar.measured & intact.stretch.unyielded(bar.stations)]
+def _on_own_surface(bar: SlicedBar, intact: IntactSurface, strain: Strain) -> list[Notice]:
+    notices, step, zones = [], bar.surface.grid.step, strain.stretch.zones
+    share = intact.intact_share[bar.measured & intact.unyielded]
     if len(share) and (share.mean() < _SCARCE or hidden_layer(intact, share.mean()) > 0.002 * bar.diameter):
         text = (
             f"Only {100 * share.mean():.0f} % of the unyielded surface looks intact, and that may be merely the least "

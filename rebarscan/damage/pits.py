@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rebarscan._arrays import Array
-from rebarscan._jit import kernel
+from rebarscan._numerics.arrays import Array
+from rebarscan._numerics.jit import kernel
 from rebarscan.intact import IntactSurface
 from rebarscan.surface import SlicedBar, patches
 

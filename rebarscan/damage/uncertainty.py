@@ -22,7 +22,7 @@ _DEPTH_PER_ROUGHNESS = 7  # corrosion is about a seventh as rough as it is deep
 
 def level_error(bar: SlicedBar, intact: IntactSurface, own: Nominal, mean_loss: float) -> float:
     """Standard uncertainty of the mean area of the intact bar, in mm²."""
-    rows = bar.measured & intact.stretch.unyielded(bar.stations)
+    rows = bar.measured & intact.unyielded
     share, texture = intact.intact_share[rows if rows.any() else bar.measured], intact.texture.height
     mean_share, hidden = max(float(share.mean()), 0.01), float(np.exp(-share / _HIDING_SHARE).mean())
     hidden_length = hidden * len(share) * bar.surface.grid.step

@@ -4,10 +4,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from rebarscan._arrays import Array, spans_of
+from rebarscan._numerics.arrays import Array, spans_of
 from rebarscan.intact import IntactSurface
 from rebarscan.notices import Notice, listed, notice
 from rebarscan.settings import Spans
+from rebarscan.strain import Strain
 from rebarscan.surface import SlicedBar
 
 _LONGEST_UNSEEN = 1.5  # diameters without intact steel; the shortest zones are about as long
@@ -29,15 +30,15 @@ class YieldZone:
     rib_strain: float | None
 
 
-def plastic_strain(intact: IntactSurface, size: Array) -> Array:
+def plastic_strain(intact: IntactSurface, reading: Strain, size: Array) -> Array:
     """Of each slice, from its intact area over the nominal one; NaN where neither intact steel nor ribs show it."""
-    spread = intact.spread is not None and intact.thinning < 1
+    spread = reading.spread is not None and intact.thinning < 1
     return np.where((intact.intact_share > _SHOWING) | spread, 1 / size - 1, np.nan)
 
 
-def yield_zones(intact: IntactSurface, stations: Array, strain: Array) -> list[YieldZone]:
+def yield_zones(reading: Strain, stations: Array, strain: Array) -> list[YieldZone]:
     zones = []
-    for zone in intact.stretch.zones:
+    for zone in reading.stretch.zones:
         own = strain[(stations >= zone.start.station) & (stations <= zone.end.station) & np.isfinite(strain)]
         zones.append(
             YieldZone(
@@ -55,14 +56,14 @@ def yield_zones(intact: IntactSurface, stations: Array, strain: Array) -> list[Y
                 else "proof_strain"
                 if zone.start.is_gradual or zone.end.is_gradual
                 else "half_jump",
-                rib_strain=intact.spread.mean_strain(zone.start.station, zone.end.station) if intact.spread else None,
+                rib_strain=reading.spread.mean_strain(zone.start.station, zone.end.station) if reading.spread else None,
             )
         )
     return zones
 
 
-def notices_on_yield(bar: SlicedBar, intact: IntactSurface, given: Spans | None) -> list[Notice]:
-    stretch = intact.stretch
+def notices_on_yield(bar: SlicedBar, intact: IntactSurface, reading: Strain, given: Spans | None) -> list[Notice]:
+    stretch = reading.stretch
     if given is not None:
         outside = notice("zone_outside_bar", "A yield zone that was given lies outside the bar, and was ignored.")
         return [outside] * (len(stretch.zones) < len(given)) + [
@@ -73,7 +74,7 @@ def notices_on_yield(bar: SlicedBar, intact: IntactSurface, given: Spans | None)
             )
             for start, end in stretch.overruled
         ]
-    if not (intact.found or intact.spread):
+    if not (intact.found or reading.spread):
         return [
             notice("yield_unseen", "Without intact surface, yield cannot be seen; give any zones with --yield-zone.")
         ]
@@ -102,22 +103,26 @@ def notices_on_yield(bar: SlicedBar, intact: IntactSurface, given: Spans | None)
                 "front on the bar, give it with --yield-zone.",
             )
         )
-    if spans := _unseen(bar, intact):
+    if spans := _unseen(bar, intact, reading):
         text = "Too little surface is intact to show yield, so all that is lost counts as corrosion: {}."
         notices.append(notice("yield_unseen", text.format(listed(spans))))
     return notices
 
 
-def with_hidden_yield(bar: SlicedBar, intact: IntactSurface, given: Spans | None) -> IntactSurface:
+def with_hidden_yield(bar: SlicedBar, intact: IntactSurface, reading: Strain, given: Spans | None) -> Strain:
     """A hook is scanned for the force that it anchored. If no zone shows, one may lie where no steel is intact."""
-    stretch, hook = intact.stretch, bar.hook
+    stretch, hook = reading.stretch, bar.hook
     if given is not None or hook is None or not intact.found or stretch.zones or stretch.undecided:
-        return intact
-    spans = [(start, min(end, hook.start)) for start, end in _unseen(bar, intact) if start < hook.start - bar.diameter]
-    return replace(intact, stretch=replace(stretch, undecided=[(spans[0][0], spans[-1][1])] if spans else []))
+        return reading
+    spans = [
+        (start, min(end, hook.start))
+        for start, end in _unseen(bar, intact, reading)
+        if start < hook.start - bar.diameter
+    ]
+    return replace(reading, stretch=replace(stretch, undecided=[(spans[0][0], spans[-1][1])] if spans else []))
 
 
-def _unseen(bar: SlicedBar, intact: IntactSurface) -> list[tuple[float, float]]:
-    unread = (intact.spread is None) & (intact.intact_share < _SHOWING) & intact.stretch.unyielded(bar.stations)
+def _unseen(bar: SlicedBar, intact: IntactSurface, reading: Strain) -> list[tuple[float, float]]:
+    unread = (reading.spread is None) & (intact.intact_share < _SHOWING) & intact.unyielded
     spans = spans_of(bar.stations, bar.measured & unread)
     return [(start, end) for start, end in spans if end - start > _LONGEST_UNSEEN * bar.diameter]

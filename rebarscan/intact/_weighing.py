@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from rebarscan._arrays import Array
-from rebarscan._jit import inlined_kernel, inner_kernel, kernel
+from rebarscan._numerics.arrays import Array
+from rebarscan._numerics.jit import inlined_kernel, inner_kernel, kernel
 
 LOWEST, HIGHEST, PER_SIGMA = -8.0, 12.0, 64  # the deviations that a table of densities covers, and its resolution
 

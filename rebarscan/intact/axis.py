@@ -4,14 +4,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from rebarscan._arrays import Array
+from rebarscan._numerics.arrays import Array
 from rebarscan.centreline import Centreline, Fate, PointSample, Track, find_bends, fit_centreline, unroll
 from rebarscan.centreline.bends import choose_hook
 from rebarscan.centreline.tracking import one_sided
-from rebarscan.intact.cells import COLUMNS, ROWS_PER_DIAMETER, average_cells
 from rebarscan.intact.fitting import Fitter
 from rebarscan.intact.priors import Course
-from rebarscan.intact.rib_search import find_pitch, mean_over_ribs
+from rebarscan.relief.cells import COLUMNS, ROWS_PER_DIAMETER, average_cells
+from rebarscan.relief.rib_search import find_pitch, mean_over_ribs
 from rebarscan.surface import Grid
 from rebarscan.surface.cleaning import clean_surface
 

@@ -11,12 +11,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import ndimage
 
-from rebarscan._arrays import Array, masked_quantile
-from rebarscan._smoothing import band_product, penalty_bands, smooth_jointly
+from rebarscan._numerics.arrays import Array, masked_quantile
+from rebarscan._numerics.smoothing import band_product, penalty_bands, smooth_jointly
 from rebarscan.intact import _weighing, priors
-from rebarscan.intact.cells import COLUMNS, Cells
 from rebarscan.intact.priors import Course
 from rebarscan.intact.texture import DENSITIES, Texture
+from rebarscan.relief.cells import COLUMNS, Cells
 
 _SHARP_ENOUGH = 0.0018  # diameters of blur; with more, corroded rings would pass for intact and shape the outline
 _SIZE_STEP = 0.25  # of the texture's height, from row to row, where the size is free
@@ -189,6 +189,11 @@ class Fitter:
         right[COLUMNS:, 0] = flat @ height.ravel() - shapes * np.append([0, 0], fit.forming)
         step, level = np.linalg.solve(normal, right).T
         return step[:COLUMNS], step[COLUMNS:], float(np.sqrt(level[:COLUMNS].mean()))
+
+
+def smooth_share(fitter: Fitter, fit: BarFit) -> Array:
+    """For each cell, how surely it is intact steel, and no peak of corrosion that happens to touch the bar."""
+    return np.asarray(fit.intact * np.minimum(fit.texture.odds(fitter.cells), 1))
 
 
 def _typical_outline(cells: Cells) -> Array:

@@ -7,19 +7,17 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 from scipy import ndimage
 
-from rebarscan._arrays import Array
-from rebarscan._smoothing import interpolate_cubic
-from rebarscan.intact.cells import COLUMNS, neighbourhood_mean
-from rebarscan.intact.evidence import smooth_share
-from rebarscan.intact.fitting import BarFit, Fitter
-from rebarscan.intact.pattern import RolledPattern
-from rebarscan.intact.pattern_search import find_pattern
+from rebarscan._numerics.arrays import Array
+from rebarscan._numerics.smoothing import interpolate_cubic
+from rebarscan.intact.fitting import BarFit, Fitter, smooth_share
 from rebarscan.intact.priors import Course
-from rebarscan.intact.rib_search import FEW_RIBS
-from rebarscan.intact.ribs import MillMark, with_own_ribs
 from rebarscan.intact.squashing import squashed_rows
-from rebarscan.intact.stretch import Decision, Unyielded, decide_stretch
 from rebarscan.intact.texture import Texture
+from rebarscan.relief.cells import COLUMNS, neighbourhood_mean
+from rebarscan.relief.pattern import RolledPattern
+from rebarscan.relief.pattern_search import find_pattern
+from rebarscan.relief.rib_search import FEW_RIBS
+from rebarscan.relief.ribs import MillMark, with_own_ribs
 from rebarscan.settings import Spans
 from rebarscan.surface import ScannedBar
 
@@ -29,6 +27,17 @@ _SECOND_BLURS, _LAST_BLURS = np.array([0.001, 0, 0]), np.array([0.001, 0, 0, 0, 
 _ROUGHEST_INTACT = 0.04  # mm, root mean square; blasting leaves up to 0.15 mm from peak to valley
 _COARSEST_RELIEF = 0.014  # mm between the neighbouring cells of a 16 mm bar; twice that of the roughest blasting
 _LEAST_INTACT = 0.03  # of the surface
+
+
+@dataclass(frozen=True)
+class Sizes:
+    """A strain along the bar, as the fit takes it. Each array has one value a ring of cells."""
+
+    rolled: Array  # the mean radius before yield
+    top: float  # the level that it drifts about
+    thinning: Array  # the radius over that before yield
+    strained: Spans  # where that is below 1
+    start: BarFit  # with the axis that suits these sizes
 
 
 @dataclass(frozen=True)
@@ -102,15 +111,11 @@ class RolledBar:
             return False
         return known is None or (own.roughness < known.roughness + 0.5 and own.height < 1.6 * known.height)
 
-    def decide(self, found: bool, zones: Spans | None, before: Unyielded | float | None) -> Decision:
-        free = self.free if found else replace(self.free, intact=np.zeros_like(self.free.intact))
-        return decide_stretch(self.fitter, free, self.bar, self.pattern, zones, before)
-
-    def stiff(self, decision: Decision) -> BarFit:
+    def stiff(self, sizes: Sizes) -> BarFit:
         """The last fit: the size only drifts, except where the bar has yielded."""
-        sizes = decision.rolled * decision.thinning, decision.top * decision.thinning
-        start = replace(decision.start, intact=self.free.intact)
-        return self.fitter.stiff(start, *sizes, _LAST_BLURS, _ROUGHEST_INTACT + self._noise_in_cell())
+        thinned = sizes.rolled * sizes.thinning, sizes.top * sizes.thinning
+        start = replace(sizes.start, intact=self.free.intact)
+        return self.fitter.stiff(start, *thinned, _LAST_BLURS, _ROUGHEST_INTACT + self._noise_in_cell())
 
     def _scatter(self) -> Array:
         """Of each cell's fine detail: corrosion is the rougher the deeper it is."""

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rebarscan._arrays import Array, ease, within
-from rebarscan._smoothing import penalty_bands
+from rebarscan._numerics.arrays import Array, ease, within
+from rebarscan._numerics.smoothing import penalty_bands
 from rebarscan.centreline import Arc, Centreline
-from rebarscan.intact.cells import COLUMNS, Cells
+from rebarscan.relief.cells import COLUMNS, Cells
 
 ROLLED_DRIFT = 0.003  # standard deviation of the area along one bar
 _DRIFT_LENGTH = 45.0  # mm

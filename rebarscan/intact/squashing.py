@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from rebarscan._arrays import Array
-from rebarscan.intact.cells import COLUMNS
+from rebarscan._numerics.arrays import Array
 from rebarscan.intact.fitting import BarFit, Fitter
+from rebarscan.relief.cells import COLUMNS
 
 _LONGEST = 2.0  # diameters
 _YIELD_STEP = 0.02  # of the diameter: the highest plateau, and the drift of rolling

@@ -9,9 +9,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rebarscan._arrays import Array
+from rebarscan._numerics.arrays import Array
 from rebarscan.intact import _weighing
-from rebarscan.intact.cells import Cells
+from rebarscan.relief.cells import Cells
 
 _ROUGHNESS_SCATTER = 0.45  # of the logarithm, between intact cells
 _SMOOTH_ODDS, _ROUGH_ODDS, _UNKNOWN_ODDS = 1.5, -3.0, -0.5  # logarithms

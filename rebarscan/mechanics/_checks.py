@@ -5,7 +5,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rebarscan._arrays import Array
+from rebarscan._numerics.arrays import Array
 from rebarscan.errors import RebarScanError, warn_of_range
 
 Values: TypeAlias = Any  # a float for scalar arguments, else an array of their broadcast shape

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rebarscan._arrays import Array
+from rebarscan._numerics.arrays import Array
 from rebarscan.mechanics._checks import finite, positive, refuse_if
 
 FEWEST_BLOCKS = 6  # with fewer, the interval spans several times the figure

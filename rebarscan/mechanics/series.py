@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rebarscan._arrays import Array
+from rebarscan._numerics.arrays import Array
 from rebarscan.mechanics._checks import Values, plain, positive, refuse_if
 from rebarscan.mechanics.steel import Steel
 

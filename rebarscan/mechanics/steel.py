@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rebarscan._arrays import Array
+from rebarscan._numerics.arrays import Array
 from rebarscan.errors import RebarScanError
 from rebarscan.mechanics._checks import finite, positive, refuse_if, warn_if
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from rebarscan._arrays import Array
+from rebarscan._numerics.arrays import Array
 
 # Every 16th colour of matplotlib's magma, reversed: evenly darker to the eye, in grey too.
 _MAGMA = (

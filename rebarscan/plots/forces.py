@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from rebarscan import mechanics
-from rebarscan._arrays import Array
+from rebarscan._numerics.arrays import Array
 from rebarscan.analysis import Result
 from rebarscan.errors import collecting_range_warnings
 from rebarscan.plots._style import (

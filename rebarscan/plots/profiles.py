@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from rebarscan._arrays import Array, runs
+from rebarscan._numerics.arrays import Array, runs
 from rebarscan.analysis import Result
 from rebarscan.analysis.profile import counted_slices
 from rebarscan.plots._style import BLUE, GREEN, GREY, INK, ORANGE, SKY, STATION, VERMILION, legend_above

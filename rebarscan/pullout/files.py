@@ -83,9 +83,9 @@ def _pictured(drawings: dict[str, Any], page: dict[str, Any], outputs: Outputs) 
     if not (outputs.report or outputs.figures):
         return {}
     from rebarscan import plots
-    from rebarscan._pages import render
     from rebarscan.report.figures import figure_files
     from rebarscan.report.svg import address
+    from rebarscan.templates import render
 
     plotted = {name: partial(getattr(plots, name), **given) for name, given in drawings.items()}
     files = figure_files(plotted, outputs.figures) if outputs.figures else {}

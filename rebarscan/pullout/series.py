@@ -8,9 +8,9 @@ from typing import Any
 from rebarscan import mechanics
 from rebarscan.errors import RebarScanError, collecting_range_warnings, naming
 from rebarscan.notices import Notice, notice
-from rebarscan.reading.headings import Column
-from rebarscan.reading.sheets import read_sheets
-from rebarscan.reading.table import Row, parse_table, surface_of
+from rebarscan.reading.tables.headings import Column
+from rebarscan.reading.tables.sheets import read_sheets
+from rebarscan.reading.tables.table import Row, parse_table, surface_of
 from rebarscan.settings import RANGES
 
 _SIZE = (0.1, 100_000)

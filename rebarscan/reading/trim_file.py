@@ -14,7 +14,7 @@ from rebarscan.errors import RebarScanError, naming
 from rebarscan.notices import Notice, notice
 from rebarscan.reading.encodings import decode_line, narrow
 from rebarscan.reading.files import read_bytes
-from rebarscan.reading.formats import SUFFIXES, stem_of, suffix_of
+from rebarscan.reading.scans.suffixes import SUFFIXES, stem_of, suffix_of
 from rebarscan.saving import save_files
 from rebarscan.settings import PATCHES, Settings
 

@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 
 from rebarscan import plots
-from rebarscan._arrays import Array
-from rebarscan._pages import render
+from rebarscan._numerics.arrays import Array
 from rebarscan.analysis import Result
 from rebarscan.plots.colours import PALETTE
 from rebarscan.plots.surface import depth_scale
 from rebarscan.report import drawings
 from rebarscan.report.chart import picture, stacked
+from rebarscan.templates import render
 
 _SHOWN = {
     "station_mm": 2, "area_mm2": 2, "perimeter_mm": 2, "circularity": 4, "loss_percent": 2, "max_depth_mm": 2,

@@ -9,7 +9,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rebarscan._arrays import Array
+from rebarscan._numerics.arrays import Array
 from rebarscan.plots.colours import PALETTE, DepthScale
 from rebarscan.report import svg
 

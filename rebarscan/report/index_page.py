@@ -7,10 +7,10 @@ from zipfile import BadZipFile
 
 import numpy as np
 
-from rebarscan._pages import render
 from rebarscan._version import GEOMETRY
 from rebarscan.plots.colours import PALETTE, DepthScale
 from rebarscan.report.svg import png
+from rebarscan.templates import render
 
 
 def index_page(out: Path, bars: list[dict[str, Any]], refusals: list[str], reviewing: bool = False) -> bytes:

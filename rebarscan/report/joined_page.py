@@ -4,12 +4,12 @@ from collections.abc import Mapping
 from functools import partial
 from typing import Any
 
-from rebarscan._arrays import Array
-from rebarscan._pages import render
+from rebarscan._numerics.arrays import Array
 from rebarscan.notices import Notice, gravest_first
 from rebarscan.plots._style import INK, ORANGE, SKY, VERMILION, legend_above
 from rebarscan.plots.profiles import AREA, PERIMETER, STRAIN, along_bar, shade
 from rebarscan.report.chart import stacked
+from rebarscan.templates import render
 
 
 def joined_page(

@@ -9,7 +9,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from rebarscan._arrays import Array
+from rebarscan._numerics.arrays import Array
 from rebarscan.errors import RebarScanError
 
 Rows: TypeAlias = Sequence[Mapping[str, Any]]

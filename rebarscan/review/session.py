@@ -13,9 +13,9 @@ from rebarscan.batch.overview import listed_bar, write_overview
 from rebarscan.batch.scans import Outcome, analyze_scans
 from rebarscan.batch.workers import Workers
 from rebarscan.errors import RebarScanError
-from rebarscan.reading import read_scan
 from rebarscan.reading.files import file_version
-from rebarscan.reading.scan import Scan
+from rebarscan.reading.scans import read_scan
+from rebarscan.reading.scans.scan import Scan
 from rebarscan.reading.trim_file import KEYS, Review, Trimmed, apply_trim, trim_path, write_trim
 from rebarscan.report.outputs import Outputs
 from rebarscan.settings import Settings

@@ -8,7 +8,7 @@ import numpy as np
 from scipy import ndimage
 from scipy.spatial.transform import Rotation
 
-from rebarscan._arrays import Array
+from rebarscan._numerics.arrays import Array
 from rebarscan.simulate.relief import ReliefSheet, angle_from, ease
 from rebarscan.simulate.ribs import Ribs
 from rebarscan.simulate.rust import Rust

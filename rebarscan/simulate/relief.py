@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import fft, ndimage
 
-from rebarscan._arrays import Array
+from rebarscan._numerics.arrays import Array
 
 _CELL = 0.25  # mm
 

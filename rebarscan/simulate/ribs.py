@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rebarscan._arrays import Array
+from rebarscan._numerics.arrays import Array
 from rebarscan.simulate.relief import ease
 
 _COUNT = 4096  # ribs before the scatter repeats

@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from rebarscan._arrays import Array
-from rebarscan._tubes import tube_faces
+from rebarscan._numerics.arrays import Array
+from rebarscan._numerics.tubes import tube_faces
 from rebarscan.simulate.bar import Bar
 from rebarscan.simulate.relief import angle_from
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from rebarscan._arrays import Array
+from rebarscan._numerics.arrays import Array
 
 MARK = b"Simulated by rebarscan; not a real bar. Units: mm"
 MESH_SUFFIXES = (".stl", ".ply", ".obj")

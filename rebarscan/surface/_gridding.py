@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from rebarscan._arrays import Array
-from rebarscan._jit import inlined_kernel, kernel
+from rebarscan._numerics.arrays import Array
+from rebarscan._numerics.jit import inlined_kernel, kernel
 
 
 @kernel

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rebarscan._arrays import MAD_TO_SIGMA, Array
+from rebarscan._numerics.arrays import MAD_TO_SIGMA, Array
 from rebarscan.centreline import Fate, Unrolled
 
 _SECTORS = 16

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from rebarscan._arrays import Array
-from rebarscan._jit import inner_kernel, kernel
+from rebarscan._numerics.arrays import Array
+from rebarscan._numerics.jit import inner_kernel, kernel
 
 
 def patches(mask: Array, seeds: Array) -> list[Array]:

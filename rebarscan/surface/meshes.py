@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from rebarscan._arrays import Array
-from rebarscan._jit import in_parallel, inlined_kernel, kernel
+from rebarscan._numerics.arrays import Array
+from rebarscan._numerics.jit import in_parallel, inlined_kernel, kernel
 from rebarscan.centreline import Centreline
 from rebarscan.centreline.unrolling import polar_coordinates
 from rebarscan.errors import RebarScanError

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import ndimage
 
-from rebarscan._arrays import Array
-from rebarscan._jit import in_parallel
+from rebarscan._numerics.arrays import Array
+from rebarscan._numerics.jit import in_parallel
 from rebarscan.centreline import Unrolled
 from rebarscan.surface import _gridding
 from rebarscan.surface.layers import Overlap

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rebarscan._arrays import Array
+from rebarscan._numerics.arrays import Array
 from rebarscan.centreline import Fate
 from rebarscan.surface.scanned import Status
 from rebarscan.surface.slicing import SlicedBar

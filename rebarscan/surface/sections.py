@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rebarscan._arrays import Array
-from rebarscan._jit import in_parallel, inner_kernel, kernel
-from rebarscan._smoothing import cubic_taps
+from rebarscan._numerics.arrays import Array
+from rebarscan._numerics.jit import in_parallel, inner_kernel, kernel
+from rebarscan._numerics.smoothing import cubic_taps
 
 _CALIPERS = 180  # directions over half a turn
 

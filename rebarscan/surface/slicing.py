@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from rebarscan._arrays import Array
-from rebarscan._jit import on_spare_core
-from rebarscan._smoothing import resample_round
+from rebarscan._numerics.arrays import Array
+from rebarscan._numerics.jit import on_spare_core
+from rebarscan._numerics.smoothing import resample_round
 from rebarscan.centreline import Centreline
 from rebarscan.errors import RebarScanError
 from rebarscan.settings import Settings

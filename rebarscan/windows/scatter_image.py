@@ -3,7 +3,7 @@
 import numpy as np
 from matplotlib.colors import to_rgba_array
 
-from rebarscan._arrays import Array
+from rebarscan._numerics.arrays import Array
 from rebarscan.centreline import Fate
 from rebarscan.plots._style import BLUE, VERMILION
 from rebarscan.settings import Settings

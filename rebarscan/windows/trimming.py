@@ -6,7 +6,7 @@ from typing import Any
 
 from rebarscan.analysis import measure
 from rebarscan.errors import RebarScanError
-from rebarscan.reading import read_scan
+from rebarscan.reading.scans import read_scan
 from rebarscan.reading.trim_file import KEYS, apply_trim, trim_path, write_trim
 from rebarscan.settings import Settings, Spans
 

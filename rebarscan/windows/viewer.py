@@ -10,9 +10,8 @@ import numpy as np
 from matplotlib.colors import to_rgb
 from matplotlib.image import imsave
 
-from rebarscan._arrays import Array
-from rebarscan._extras import import_open3d
-from rebarscan._tubes import tube_faces
+from rebarscan._numerics.arrays import Array
+from rebarscan._numerics.tubes import tube_faces
 from rebarscan.analysis import Result
 from rebarscan.analysis.skin import principal_axes
 from rebarscan.centreline import Fate
@@ -20,6 +19,7 @@ from rebarscan.errors import RebarScanError
 from rebarscan.plots._style import BLUE, GREEN, INK
 from rebarscan.plots.surface import depth_scale
 from rebarscan.surface import point_fates
+from rebarscan.windows.open3d_import import import_open3d
 
 _KEYS = {"bar": "B", "centreline": "A", "zones": "Z", "removed": "X"}
 _FARTHEST_SHOWN = 5  # diameters beyond the bar

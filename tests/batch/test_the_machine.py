@@ -42,8 +42,8 @@ def test_a_workbook_that_cannot_be_written_gets_one_line(tmp_path, monkeypatch):
 
 @pytest.mark.parametrize("emptied", ["*.nbi", "*.nbc"])
 def test_an_emptied_kernel_cache_is_rebuilt(tmp_path, emptied):
-    script = "import numpy as np; from rebarscan.reading._lzf import unpack_lzf as f; u = np.zeros(1, 'u1'); "
-    command = [sys.executable, "-c", script + "f(np.array([0, 7], 'u1'), u); print(u[0])"]
+    script = "import numpy as np; from rebarscan.reading.scans.formats._lzf import unpack_lzf as f; "
+    command = [sys.executable, "-c", script + "u = np.zeros(1, 'u1'); f(np.array([0, 7], 'u1'), u); print(u[0])"]
     for _ in range(2):
         assert subprocess.check_output(command, env=os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}).strip() == b"7"
         (cached,) = tmp_path.rglob(emptied)

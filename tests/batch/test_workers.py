@@ -9,7 +9,7 @@ import joblib
 import pytest
 
 from rebarscan import RebarScanError
-from rebarscan._jit import thread_count
+from rebarscan._numerics.jit import thread_count
 from rebarscan.batch.jobs import Job
 from rebarscan.batch.workers import Workers
 from tests.commands import call, contents, posix_only, result_of, run, start, wait_until

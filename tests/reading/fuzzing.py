@@ -19,9 +19,9 @@ def read(kind, data):
     """Returns on success or refusal, and raises on anything else."""
     from rebarscan import RebarScanError
     from rebarscan.campaign.columns import INPUTS
-    from rebarscan.reading import parse
-    from rebarscan.reading.sheets import parse_sheets
-    from rebarscan.reading.table import parse_table
+    from rebarscan.reading.scans import parse
+    from rebarscan.reading.tables.sheets import parse_sheets
+    from rebarscan.reading.tables.table import parse_table
     from rebarscan.reading.trim_file import parse_trim
 
     with suppress(RebarScanError):
@@ -69,7 +69,7 @@ if __name__ == "__main__":
     compiled = (
         []
         if os.environ.get("NUMBA_DISABLE_JIT")
-        else [f"rebarscan.reading.{name}" for name in ("_numbers", "_welding", "_lzf")]
+        else [f"rebarscan.reading.scans.{name}" for name in ("ascii._numbers", "formats._welding", "formats._lzf")]
     )
     with atheris.instrument_imports(include=["rebarscan"], exclude=compiled):
         starts = samples()[chosen]

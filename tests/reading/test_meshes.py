@@ -5,7 +5,7 @@ import pytest
 import trimesh
 
 from rebarscan import RebarScanError
-from rebarscan.reading import parse
+from rebarscan.reading.scans import parse
 
 SHAPE = trimesh.creation.icosphere(1, radius=7.3)
 SQUARE = [[0, 0, 0], [2, 0, 0], [2, 2, 0.5], [0, 2, 0]]

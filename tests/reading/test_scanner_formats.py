@@ -8,8 +8,8 @@ import trimesh
 
 import rebarscan
 from rebarscan import RebarScanError
-from rebarscan.reading import files, parse
-from rebarscan.reading.headers import stated_unit
+from rebarscan.reading.scans import files, parse
+from rebarscan.reading.scans.ascii.headers import stated_unit
 from rebarscan.simulate.writing import cloud_bytes
 from rebarscan.units import MM_PER_UNIT
 from tests.reading import writers

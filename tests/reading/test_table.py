@@ -6,8 +6,8 @@ import pytest
 
 from rebarscan import RebarScanError
 from rebarscan.campaign.columns import INPUTS
-from rebarscan.reading.sheets import parse_sheets
-from rebarscan.reading.table import parse_table
+from rebarscan.reading.tables.sheets import parse_sheets
+from rebarscan.reading.tables.table import parse_table
 
 EXPECTED = {"bar": "Bö 1", "nominal_area_mm2": 205.53, "span_mm": 1250, "load_kN": 300.817}
 

@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 
 import rebarscan
 from rebarscan import RebarScanError
-from rebarscan.reading import parse
+from rebarscan.reading.scans import parse
 
 POINTS = [[1.5, -2.25, 3.0], [4.125, 5.5, -6.75], [-7.0, 8.5, 9.25], [10.5, 11.75, 12.5]]
 ROWS = "1.5 -2.25 3.0\n4.125 5.5 -6.75\n-7.0 8.5 9.25\n10.5 11.75 12.5\n"

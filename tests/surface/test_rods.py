@@ -6,7 +6,7 @@ import shapely
 import trimesh
 
 import rebarscan
-from rebarscan._tubes import tube_faces
+from rebarscan._numerics.tubes import tube_faces
 from rebarscan.simulate import Bar, Leg, Scanner
 
 

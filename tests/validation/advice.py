@@ -12,7 +12,7 @@ import numpy as np
 from joblib import Parallel, delayed
 
 import rebarscan
-from rebarscan._jit import limited_threads
+from rebarscan._numerics.jit import limited_threads
 from rebarscan.notices import doubted_figures
 from rebarscan.simulate import Leg
 from rebarscan.simulate.specimens import with_zone

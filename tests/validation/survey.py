@@ -6,7 +6,7 @@ import numpy as np
 from joblib import Parallel, delayed
 
 from rebarscan import RebarScanError
-from rebarscan._jit import limited_threads
+from rebarscan._numerics.jit import limited_threads
 from tests.validation import cases, coverage, natural, rolled
 
 GROUPS = {"natural": natural, "rolled": rolled}

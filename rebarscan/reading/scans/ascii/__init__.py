@@ -1,0 +1,1 @@
+"""Numbers in lines of text, for every format that has them."""

@@ -1,0 +1,64 @@
+"""ASPRS LAS and its compressed form LAZ, through laspy. Only a coordinate system in the file gives a unit."""
+
+import io
+import re
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from rebarscan.errors import RebarScanError, refused_as_damaged
+from rebarscan.reading.files import check_count
+from rebarscan.reading.scans.limits import las_point_count
+from rebarscan.reading.scans.scan import MOST_POINTS, Scan, finite_scan
+
+_LINEAR_UNITS_KEY, _EPSG_UNITS = 3076, {1025: "mm", 1033: "cm", 9001: "m", 9002: "ft", 9003: "ft"}
+_BY_METRES = {0.001: "mm", 0.01: "cm", 1.0: "m", 0.0254: "in", 0.3048: "ft"}
+_RECORD_HEADER = 54  # bytes
+_CHUNK = 1 << 24  # bytes, so that a false count takes no memory
+
+
+def read_las(data: bytes) -> Scan:
+    import laspy
+    import lazrs
+
+    if not data.startswith(b"LASF") or len(data) < 227:
+        raise RebarScanError("is not a LAS or LAZ file, or is truncated in its header")
+    check_count(claimed := las_point_count(data), "points", MOST_POINTS)
+    body, records = (int.from_bytes(data[at : at + 4], "little") for at in (96, 100))
+    if not _RECORD_HEADER * records < body <= len(data):
+        raise RebarScanError("is truncated or damaged: its header points past its end")
+    is_packed, width = data[104] >= 128, max(int.from_bytes(data[105:107], "little"), 1)
+    if not is_packed and (held := (len(data) - body) // width) < claimed:
+        raise RebarScanError(f"is truncated: its header claims {claimed:,} points, and it holds {held:,}")
+    if is_packed:
+        _check_chunk_table(data, body, claimed)
+    with (
+        refused_as_damaged("a LAS or LAZ file"),
+        np.errstate(all="ignore"),
+        laspy.open(io.BytesIO(data), laz_backend=laspy.LazBackend.Lazrs, read_evlrs=False) as file,
+    ):
+        if any(lazrs.LazVlr(each.record_data).item_size() != width for each in file.header.vlrs.get("LasZipVlr")):
+            raise RebarScanError("is damaged: its header and its compression disagree on the size of a point")
+        # A point that is withheld counts as deleted.
+        read = file.chunk_iterator(_CHUNK // width)
+        chunks = [np.c_[each.x, each.y, each.z][np.asarray(each.withheld) == 0] for each in read]
+        units, scale = _unit(file.header.vlrs, data), float(np.abs(file.header.scales).max())
+    return replace(finite_scan(np.concatenate(chunks or [np.zeros((0, 3))]), None, units), _rounding=scale)
+
+
+def _check_chunk_table(data: bytes, body: int, claimed: int) -> None:
+    """The decoder takes the memory that this table asks for, and aborts the process if there is none."""
+    table = int.from_bytes(data[body : body + 8], "little", signed=True)
+    table = int.from_bytes(data[-8:], "little") if table == -1 else table
+    if not body < table <= len(data) - 8 or int.from_bytes(data[table + 4 : table + 8], "little") > claimed + 1:
+        raise RebarScanError("is truncated or damaged: the table of its compressed points is missing")
+
+
+def _unit(records: list[Any], data: bytes) -> str | None:
+    for key in (key for record in records for key in getattr(record, "geo_keys", ())):
+        if key.id == _LINEAR_UNITS_KEY:
+            return _EPSG_UNITS.get(key.value_offset)
+    # The system as text stands before the points or after them.
+    lengths = re.findall(rb'UNIT\["(?i:[^"]*(?:met|foot|feet|inch)[^"]*)", ?(\d\.?\d*)', data[:65536] + data[-65536:])
+    return _BY_METRES.get(round(float(lengths[-1]), 4)) if lengths else None

@@ -1,0 +1,123 @@
+"""The surface in cells of a tenth of the diameter, where the scanner's noise is gone and the texture is left."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from rebarscan._numerics.arrays import Array
+from rebarscan._numerics.jit import in_parallel
+from rebarscan.relief import _folding
+from rebarscan.settings import Patches
+from rebarscan.surface import Grid, Surface
+
+COLUMNS = 32
+ROWS_PER_DIAMETER = 10
+_COARSER_RELIEF = 0.5  # in the logarithm: what twice the cell usually adds to the roughness
+_USUAL_TEXTURE = 0.015  # mm; a flank counts for less than flat surface where its slack passes this
+_FINEST_ROUGHNESS = 0.0001  # diameters; below it lies only the rounding of coordinates
+
+
+@dataclass(frozen=True)
+class Cells:
+    stations: Array
+    radius: Array  # (rows, COLUMNS), without the ribs' rise and fall
+    seen: Array
+    slack: Array  # variance that the ribs' own scatter adds, mm²
+    roughness: Array  # log of the mean square of the finest relief about each cell; NaN where flanks hide it
+    angle: Array  # (rows, COLUMNS) in the scan: the columns turn with the bar
+    diameter: float
+    marked: Array | None = None  # by the user: 1 is intact, and -1 corroded
+
+    def with_marks(self, intact: Patches, corroded: Patches) -> "Cells":
+        """Where the two overlap, the safe one holds."""
+        if not (intact or corroded):
+            return self
+        marked, angle = np.zeros(self.seen.shape, np.int8), np.degrees(self.angle)
+        for mark, patches in ((1, intact), (-1, corroded)):
+            for start, end, low, high in patches:
+                along = np.abs(self.stations - (start + end) / 2) <= max(end - start, self.step) / 2
+                marked[along[:, None] & ((angle - low) % 360 <= ((high - low) % 360 or 360)) & self.seen] = mark
+        return replace(self, marked=marked, roughness=np.where(marked < 0, np.nan, self.roughness))
+
+    @property
+    def step(self) -> float:
+        return float(self.stations[1] - self.stations[0])
+
+
+def cell_height(grid: Grid) -> int:
+    """Rows of the grid to a cell; even, where the grid is fine enough to halve the cells."""
+    rows = grid.diameter / ROWS_PER_DIAMETER / grid.step
+    return 1 if grid.columns == COLUMNS or grid.rows < 16 else 2 * max(min(round(rows / 2), grid.rows // 16), 1)
+
+
+def first_row(grid: Grid) -> int:
+    """Rows that fill no cell are shared between the ends, so that the cells are the same from either."""
+    return grid.rows % cell_height(grid) // 2
+
+
+def average_cells(surface: Surface, usable: Array, model: Array, slack: Array, turn: Array) -> Cells:
+    """Of the surface's height above a model of it. `turn` is the bar's twist at each row, in columns."""
+    grid, height = surface.grid, cell_height(surface.grid)
+    split, count = min(height, 2), grid.rows // height
+    sums = np.empty((4, count * split, COLUMNS * split), np.float32)
+    skipped = first_row(grid)
+    arguments = (
+        *(a[skipped:] for a in (surface.radius, model, slack, surface.seen & usable[:, None], turn)),
+        height // split,
+    )
+    in_parallel(_folding.average, count * split, *arguments, _USUAL_TEXTURE**2, sums, grain=100)
+    sums /= height * (grid.columns // COLUMNS) / split**2
+    weight, misfit, total_slack, seen = (block_means(layer, split, split) for layer in sums)
+    stations = grid.first + grid.step * (skipped + (height - 1) / 2 + height * np.arange(count))
+    first = np.interp(stations, grid.stations, turn) + (grid.columns // COLUMNS - 1) / 2
+    angle = 2 * np.pi * (first[:, None] / grid.columns + np.arange(COLUMNS) / COLUMNS)
+    weight = np.maximum(weight, 1e-9)
+    roughness = _roughness(np.array([weight, misfit, total_slack, seen]), 1, grid.diameter)
+    if split > 1:  # the finer relief is measured more exactly, and the coarser shows smooth corrosion too
+        finer = _roughness(sums, split, grid.diameter)
+        roughness = (finer + np.where(np.isnan(roughness), finer + _COARSER_RELIEF, roughness)) / 2
+    return Cells(stations, misfit / weight, seen > 0.7, total_slack / weight, roughness, angle, grid.diameter)
+
+
+def _roughness(sums: Array, split: int, diameter: float) -> Array:
+    """From the mixed difference, along and around: neither the outline nor a yield front or a neck has any."""
+    height, flat = sums[1] / np.maximum(sums[0], 1e-9), sums[0] * (sums[3] > 0.9)
+    along, flat = np.diff(height, axis=0, append=height[-1:]), np.minimum(flat, np.vstack([flat[1:], 0 * flat[:1]]))
+    weight = np.minimum(flat, np.roll(flat, 1, axis=1)) ** 2
+    energy = weight * (along - np.roll(along, 1, axis=1)) ** 2 / 4
+    energy, weight = (neighbourhood_mean(block_means(layer, split, split)) for layer in (energy, weight))
+    mean_square = energy / np.maximum(weight, 1e-9) + (_FINEST_ROUGHNESS * diameter) ** 2
+    return np.where(weight > 0.08, np.log(mean_square), np.nan)
+
+
+def neighbourhood_mean(values: Array) -> Array:
+    """Over 3 by 3 cells."""
+    padded = np.concatenate([values[:1], values, values[-1:]])
+    along = padded[:-2] + values + padded[2:]
+    padded = np.concatenate([along[:, -1:], along, along[:, :1]], axis=1)
+    return np.asarray((padded[:, :-2] + along + padded[:, 2:]) / 9)
+
+
+def block_means(values: Array, rows: int, columns: int) -> Array:
+    """Means over blocks of rows and columns. Leftover rows are dropped."""
+    count = len(values) // rows
+    summed = values[: count * rows].reshape(count, rows, -1).sum(axis=1, dtype=np.float32)
+    return np.asarray(sum(summed[:, k::columns] for k in range(columns)) / (rows * columns), float)
+
+
+def all_round(intact: Array) -> Array:
+    """For each ring, the share that is intact, less as far as that lies on one side."""
+    share, side = intact.mean(axis=1), np.abs(intact @ np.exp(2j * np.pi * np.arange(COLUMNS) / COLUMNS)) / COLUMNS
+    return np.asarray(share - side**2 / (share + 1e-9))
+
+
+def turned_blocks(values: Array, turn: Array, rows: int) -> Array:
+    """Means over so many rows and a 64th of the circumference, in columns that turn with the bar."""
+    width = values.shape[1] // 64
+    blocks = block_means(values, rows, width)
+    position = np.arange(64) + turn[rows // 2 :: rows][: len(blocks), None] / width
+    if np.ptp(position[:, 0]) < 0.5:
+        return np.roll(blocks, -round(position[0, 0]), axis=1)
+    left = np.floor(position).astype(np.intp)
+    here, beside = (np.take_along_axis(blocks, (left + step) % 64, axis=1) for step in (0, 1))
+    return np.asarray(here + (position - left) * (beside - here))
