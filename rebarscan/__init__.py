@@ -38,13 +38,13 @@ __all__ = [
 # Imported on first use, so that `rebarscan --help` starts at once.
 _HOMES = {
     "Result": "analysis",
-    "Scan": "reading.scan",
+    "Scan": "reading.scans.scan",
     "analyze": "analysis",
     "analyze_campaign": "campaign.running",
     "analyze_many": "batch.many",
     "load": "analysis.stored",
     "export_solid": "export",
-    "read_scan": "reading",
+    "read_scan": "reading.scans",
 }
 
 
