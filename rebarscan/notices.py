@@ -1,6 +1,6 @@
 """What a reader must know about a figure: a sentence, with a stable code, a severity and the figures it affects."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,8 +10,20 @@ SEVERITIES = ("doubt", "caution", "note")  # gravest first
 _FORCES = "hook_force codes capacity"
 _LOSS = f"corrosion pits {_FORCES}"
 _SECTION = f"nominal {_LOSS}"
-_ALL = f"area yield_zones hook ribs {_SECTION}"
-FIGURES = ("area", "nominal", "corrosion", "pits", "yield_zones", "hook", "hook_force", "ribs", "codes", "capacity")
+_ALL = f"area yield_zones hook ribs load {_SECTION}"
+FIGURES = (
+    "area",
+    "nominal",
+    "corrosion",
+    "pits",
+    "yield_zones",
+    "hook",
+    "hook_force",
+    "ribs",
+    "codes",
+    "capacity",
+    "load",
+)
 
 # By severity: each code, and what it affects. Programs rely on the codes, so none is renamed or used for another cause.
 _CATALOGUE = {
@@ -19,17 +31,20 @@ _CATALOGUE = {
         "unit_unusual": _ALL,
         "coarse_rounding": _ALL,
         "scan_changed": _ALL,
-        "no_intact_surface": f"yield_zones {_SECTION}",
+        "no_intact_surface": f"yield_zones load {_SECTION}",
         "little_intact_surface": _SECTION,
         "shallow_corrosion": _SECTION,
-        "short_baseline": f"yield_zones {_SECTION}",
+        "short_baseline": f"yield_zones load {_SECTION}",
         "few_ribs": f"ribs {_SECTION}",
         "nominal_mismatch": _SECTION,
         "reference_corroded": _SECTION,
         "pose_not_fixed": _SECTION,
         "reference_unlike": _SECTION,
         "outline_not_round": _SECTION,
-        "yield_undecided": "yield_zones nominal corrosion hook_force capacity",
+        "yield_undecided": "yield_zones nominal corrosion pits hook_force capacity load",
+        "size_not_standard": "nominal corrosion pits",
+        "fit_misses": f"yield_zones ribs load {_SECTION}",
+        "load_misfit": "load",
         "zone_partly_hidden": "yield_zones corrosion",
         "front_hidden": "yield_zones corrosion hook_force",
         "zone_one_side_of_cut": "yield_zones hook_force",
@@ -68,6 +83,10 @@ _CATALOGUE = {
         "mass_mismatch": "area nominal",
         "size_from_outside": _SECTION,
         "yield_unseen": "yield_zones",
+        "strain_from_load": "yield_zones corrosion capacity load",
+        "even_loss": "corrosion",
+        "load_unknown": "load",
+        "surface_not_found": "ribs",
         "wholly_yielded": "nominal yield_zones corrosion",
         "thin_outside_zones": "corrosion yield_zones",
         "zone_outside_bar": "yield_zones",
@@ -107,6 +126,7 @@ _CATALOGUE = {
         "unit_converted": "",
         "clutter_removed": "",
         "mill_marks": "",
+        "dents": "",
         "residue_removed": "",
         "squashed_end": "",
         "slanted_end": "",
@@ -159,7 +179,7 @@ def notice_columns(notices: list[Notice]) -> dict[str, str]:
     }
 
 
-def listed(spans: list[tuple[float, float]]) -> str:
+def listed(spans: Iterable[Sequence[float]]) -> str:
     """Stretches of a bar, in words."""
     words = [f"{start:.0f} to {end:.0f} mm" for start, end in spans]
     return ", ".join(words[:4]) + (f" and {len(words) - 4} more" if len(words) > 4 else "")

@@ -49,7 +49,13 @@ RANGES: dict[str, tuple[float, float]] = {
     "radius_min_mm": (0, 200),
     "radius_max_mm": (0.1, 1000),
 }
-_CHOICES = {"units": (None, *MM_PER_UNIT), "nominal_rule": ("intact", "chalmers"), "axis": ("curved", "straight")}
+BAR_SURFACES = ("plain", "ribbed", "indented", "twisted")
+_CHOICES = {
+    "units": (None, *MM_PER_UNIT),
+    "bar_surface": (None, *BAR_SURFACES),
+    "nominal_rule": ("intact", "chalmers"),
+    "axis": ("curved", "straight"),
+}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -82,6 +88,8 @@ class Settings:
     radius_min_mm: float | None = None
     radius_max_mm: float | None = None
     exclude_mm: Spans = ()
+    loaded: bool | None = None  # None is unknown
+    bar_surface: str | None = None  # None finds it
     yield_zones_mm: Spans | None = None  # None finds them; () says that there are none
     intact_patches: Patches = ()
     corroded_patches: Patches = ()
@@ -109,6 +117,7 @@ class Settings:
         for name in PATCHES:
             object.__setattr__(self, name, _patches(name, getattr(self, name)))
         self._check_steel()
+        self._check_loaded()
         for name in OTHER_FILES:
             if not isinstance(path := getattr(self, name), str | os.PathLike | None):
                 raise RebarScanError(f"{name} must be the path of a file, not a {type(path).__name__}")
@@ -127,6 +136,19 @@ class Settings:
             raise RebarScanError(f"fu ({fu:g} MPa) cannot be below fy ({fy:g} MPa)")
         if fy and agt and agt <= (at_yield := 100 * fy / self.modulus_MPa):
             raise RebarScanError(f"agt ({agt:g} %) must exceed the strain at yield ({at_yield:.3g} %)")
+
+    def _check_loaded(self) -> None:
+        written = self.loaded.strip().lower() if isinstance(self.loaded, str) else self.loaded
+        if not any(written is answer or written == answer for answer in (None, True, False, "yes", "no")):
+            raise RebarScanError(f"loaded must be yes or no, not {self.loaded!r}")
+        object.__setattr__(self, "loaded", None if written is None else written in (True, "yes"))
+        if self.loaded is False and self.yield_zones_mm:
+            raise RebarScanError("a bar that was never loaded has no yield zones; leave out one of the two")
+
+    @property
+    def given_zones(self) -> Spans | None:
+        """The yield zones as far as the user has fixed them."""
+        return () if self.loaded is False else self.yield_zones_mm
 
     @classmethod
     def of(cls, options: dict[str, Any]) -> "Settings":

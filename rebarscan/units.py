@@ -14,6 +14,8 @@ _SUGGESTED = {unit: mm for unit, mm in MM_PER_UNIT.items() if unit != "ft"}  # n
 _METRIC_SIZES = (6, 8, 10, 12, 14, 16, 18, 20, 22, 25, 28, 32, 36, 40, 50)
 _BAR_SIZES = (*_METRIC_SIZES, 9.525, 12.7, 15.875, 19.05, 22.225, 25.4, 28.65, 32.26, 35.81, 43, 57.33)
 _ROLLING_TOLERANCE = 0.025  # of the diameter, which is 5 % of the mass
+_MASS_TOLERANCE = 0.06  # ASTM A615 allows that much under, and EN 10080 no more either way
+_THICKEST_WIRE = 7.2  # mm; wire is drawn to sizes of its own
 _USUAL = (5.5, 60)  # mm
 _THINNEST_WIRE = 2.8  # mm; prestressing wire starts at 3, so a unit that was stated is believed down to this
 _POSSIBLE = (4.2, 100)  # a 40 mm bar in centimetres falls below this
@@ -48,6 +50,13 @@ def check_size(measured: float, unit: str | None, diameter: float | None) -> lis
 def bar_size(measured: float) -> float:
     """The size that a bar of this diameter is sold as, which is the d_b of the codes; itself if it is near none."""
     return float(next((size for size in _BAR_SIZES if abs(measured / size - 1) < _ROLLING_TOLERANCE), measured))
+
+
+def size_above(least: float, most: float) -> float | None:
+    """The next standard size, if a diameter between these two is within the rolling tolerance of none."""
+    sizes = sorted(size for size in _BAR_SIZES if size * math.sqrt(1 + _MASS_TOLERANCE) > least)
+    fits = not sizes or most < _THICKEST_WIRE or sizes[0] * math.sqrt(1 - _MASS_TOLERANCE) < most
+    return None if fits else float(sizes[0])
 
 
 def _advice(likely: list[str], in_file: float) -> str:

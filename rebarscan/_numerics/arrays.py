@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 Array: TypeAlias = NDArray[Any]
 
+COVERAGE = 1.96  # standard uncertainties in a 95 % interval
 MAD_TO_SIGMA = 1.4826  # for normal scatter
 
 

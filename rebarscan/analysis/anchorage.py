@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from rebarscan import mechanics
-from rebarscan._numerics.arrays import Array
+from rebarscan._numerics.arrays import COVERAGE, Array
 from rebarscan.analysis.residual import ResidualBar, Slices
-from rebarscan.damage.corrosion import COVERAGE, area_spread
+from rebarscan.damage.corrosion import area_spread
 from rebarscan.errors import collecting_range_warnings
 from rebarscan.notices import Notice, notice
 from rebarscan.settings import Settings
@@ -101,7 +101,9 @@ def _at_corroded_front(
 
     readings = forces(areas, lengths) / 1000
     force = readings[0]
-    interval = COVERAGE * math.hypot(fy * bar.errors.one_slice, areas[0] * fy_std) / 1000
+    gauged = [zone.end_area_uncertainty_mm2 for zone in bar.zones if zone.end_area_mm2 == areas[0]]
+    area_error = max([bar.errors.one_slice, *(each / COVERAGE for each in gauged if each)])
+    interval = COVERAGE * math.hypot(fy * area_error, areas[0] * fy_std) / 1000
     interval, bound = math.hypot(interval, np.abs(readings - force).max()), None
     if bar.hook and length.value:
         # Yield in a shorter stretch than a diameter would be held back by its neighbours, and would not be seen.
@@ -127,20 +129,30 @@ def _at_corroded_front(
 
 
 def _possible_fronts(bar: ResidualBar, slices: Slices, length: UnyieldedLength) -> tuple[Array, Array]:
-    """The area over one diameter on the unyielded side of each, and its L_uy. The one to report comes first."""
+    """The area that was just at f_y at each, and its L_uy. The one to report comes first.
+
+    The load model gives that area at a front that it found. Elsewhere it is the mean over one diameter about the front.
+    """
     diameter = bar.nominal.diameter_mm
+    fronts = [(zone.end_mm, zone.end_area_mm2, zone.end_uncertainty_mm) for zone in bar.zones if not zone.open_end]
     if bar.hook:
         lengths = np.maximum(length.value + COVERAGE * length.uncertainty * np.r_[0, np.linspace(-1, 1, 20)], 0)
-        return slices.mean_area(bar.hook.start_mm - lengths, diameter), lengths
-    # With the hook outside the scan, it may lie beyond any of the fronts; the weakest is the safe one.
-    starts = [zone.end_mm for zone in bar.zones if not zone.open_end]
-    starts += [zone.start_mm - diameter for zone in bar.zones if not zone.open_start]
-    return np.sort(slices.mean_area(np.array(starts), diameter)), np.full(len(starts), length.value)
+        stations = bar.hook.start_mm - lengths
+    else:  # with the hook outside the scan, it may lie beyond any of the fronts
+        fronts += [
+            (zone.start_mm, zone.start_area_mm2, zone.start_uncertainty_mm) for zone in bar.zones if not zone.open_start
+        ]
+        stations, lengths = np.array([front[0] for front in fronts]), np.full(len(fronts), length.value)
+    areas = slices.mean_area(stations - diameter / 2, diameter)
+    for station, area, reach in fronts:
+        if area is not None:  # the force is known better than where the front lies in a patch
+            areas[np.abs(stations - station) <= reach + diameter / 8] = area
+    return areas if bar.hook else np.sort(areas), lengths
 
 
 def _notices_on_front(bar: ResidualBar, given: Settings) -> list[Notice]:
     zones, hook = bar.zones, bar.hook
-    if bar.slices is None:
+    if bar.slices is None or given.loaded is False:
         return []
     if not zones and given.unyielded_length_mm is not None:
         return [

@@ -7,9 +7,8 @@ import numpy as np
 from scipy import ndimage
 
 from rebarscan import mechanics
-from rebarscan._numerics.arrays import Array
+from rebarscan._numerics.arrays import COVERAGE, Array
 from rebarscan.analysis.residual import ResidualBar, Slices
-from rebarscan.damage.corrosion import COVERAGE
 from rebarscan.mechanics import Steel, Tension
 from rebarscan.notices import Notice, notice
 from rebarscan.settings import Settings

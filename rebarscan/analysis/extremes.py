@@ -5,9 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from rebarscan import mechanics
-from rebarscan._numerics.arrays import Array
+from rebarscan._numerics.arrays import COVERAGE, Array
 from rebarscan.analysis.residual import ResidualBar
-from rebarscan.damage.corrosion import COVERAGE
 from rebarscan.errors import RebarScanError
 from rebarscan.mechanics.extremes import FEWEST_BLOCKS, independent_blocks
 from rebarscan.notices import Notice, notice

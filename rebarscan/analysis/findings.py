@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from rebarscan._numerics.arrays import COVERAGE, Array
 from rebarscan.analysis.profile import build_profile
 from rebarscan.analysis.residual import Errors, ResidualBar, Slices
 from rebarscan.analysis.result import Provenance, Result, Weakest
@@ -9,7 +10,7 @@ from rebarscan.analysis.scan_notices import notices_on_scan
 from rebarscan.analysis.shape import Bend, axis_angle_of, before_of, code_diameter, hook_of, kind_of
 from rebarscan.comparison import Registered
 from rebarscan.damage import Damage
-from rebarscan.damage.corrosion import corrosion_levels
+from rebarscan.damage.corrosion import corrosion_levels, holding
 from rebarscan.damage.mass import notices_on_mass
 from rebarscan.notices import Notice, gravest_first, notice, sentences
 from rebarscan.relief import measure_ribs
@@ -39,13 +40,12 @@ def build_result(
         nominal,
         mean_area=corrosion.mean_area_mm2 if corrosion else float(unstretched[bar.counted].mean()),
         kind=kind,
-        slices=Slices.of(profile, nominal, settings.slice_step_mm),
+        slices=Slices.of(profile, nominal, settings.slice_step_mm, kind),
         errors=Errors.of(damage.losses),
         hook=hook,
         zones=zones,
-        undecided=damage.reading.stretch.undecided,
+        undecided=list(damage.reading.undecided),
     )
-    row = int(np.where(bar.counted, unstretched, np.inf).argmin())
     return Result(
         name=name,
         length_mm=bar.length,
@@ -53,9 +53,10 @@ def build_result(
         nominal=nominal,
         corrosion=corrosion,
         chalmers=damage.chalmers,
-        weakest=Weakest(float(bar.stations[row]), float(bar.sections.area[row]), float(unstretched[row]), None),
+        weakest=_weakest(damage, unstretched, profile),
         pits=damage.pits,
         yield_zones=zones,
+        other_readings=damage.other_readings,
         hook=hook,
         bends=[Bend(bend.angle_deg, bend.radius, float(bend.start), bend.end) for bend in bar.bends],
         kind=kind,
@@ -71,6 +72,7 @@ def build_result(
         mass=damage.mass,
         before=before_of(registered, bar),
         anchorage=None,
+        load=None,
         codes=None,
         capacity=None,
         extremes=None,
@@ -82,3 +84,14 @@ def build_result(
         _residual=residual,
         _live=damage,
     )
+
+
+def _weakest(damage: Damage, unstretched: Array, profile: dict[str, Array]) -> Weakest:
+    bar, losses, nominal = damage.bar, damage.losses, damage.nominal
+    row, loss = (
+        int(np.where(bar.counted, unstretched, np.inf).argmin()),
+        max(float(np.nanmax(profile["loss_percent"])), 0.0),
+    )
+    interval = holding(COVERAGE * np.hypot(losses.level_error, losses.slice_noise), losses.worst_doubt)
+    known = None if nominal.area_uncertainty_mm2 is None else 100 * interval / nominal.area_mm2
+    return Weakest(float(bar.stations[row]), float(bar.sections.area[row]), float(unstretched[row]), None, loss, known)

@@ -6,6 +6,7 @@ from rebarscan.analysis.anchorage import Anchorage, anchorage_of
 from rebarscan.analysis.capacity import Capacity, capacity_of
 from rebarscan.analysis.codes import Codes, codes_of
 from rebarscan.analysis.extremes import Extremes, extremes_of
+from rebarscan.analysis.load import Load, load_of
 from rebarscan.analysis.materials import steel_of
 from rebarscan.analysis.residual import ResidualBar
 from rebarscan.analysis.result import Result
@@ -19,6 +20,7 @@ class Forces:
     fy: float | None  # as given, or from the steel's curve
     fu: float | None
     anchorage: Anchorage | None
+    load: Load | None
     codes: Codes | None
     capacity: Capacity | None
     extremes: Extremes | None
@@ -30,12 +32,13 @@ def forces_of(bar: ResidualBar, settings: Settings, hook_radius: float | None = 
     fy, fu = settings.fy_MPa or (steel.fy if steel else None), steel.fu if steel else settings.fu_MPa
     settings = replace(settings, fy_MPa=fy)
     anchorage, on_anchorage = anchorage_of(bar, settings)
+    load, on_load = load_of(bar, bar.slices, steel) if steel and bar.slices and settings.steel_curve else (None, [])
     codes, on_codes = codes_of(bar, settings, hook_radius)
     capacity, on_capacity = capacity_of(bar, bar.slices, steel, settings) if steel and bar.slices else (None, [])
     extremes, on_extremes = extremes_of([bar], settings) if bar.slices else (None, [])
     extremes = extremes and extremes.with_forces(bar.nominal.area_mm2, fy, fu)
-    notices = [*on_anchorage, *on_capacity, *on_extremes, *on_steel, *on_codes]
-    return Forces(fy, fu, anchorage, codes, capacity, extremes, notices)
+    notices = [*on_anchorage, *on_load, *on_capacity, *on_extremes, *on_steel, *on_codes]
+    return Forces(fy, fu, anchorage, load, codes, capacity, extremes, notices)
 
 
 def with_forces(geometry: Result, settings: Settings) -> Result:
@@ -45,6 +48,7 @@ def with_forces(geometry: Result, settings: Settings) -> Result:
         geometry,
         weakest=replace(weakest, residual_yield_force_kN=forces.fy and forces.fy * weakest.unstretched_area_mm2 / 1000),
         anchorage=forces.anchorage,
+        load=forces.load,
         codes=forces.codes,
         capacity=forces.capacity,
         extremes=forces.extremes,

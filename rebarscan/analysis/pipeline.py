@@ -72,7 +72,7 @@ class Measured:
         with naming(self.provenance.file or self.name), one_blas_thread():
             finish_slicing = start_slicing(self.bar, settings)
             compared = compare(RolledBar.fitted_to(self.bar), known.outside if known else None)
-            strain = read_strain(compared, settings.yield_zones_mm)
+            strain = read_strain(compared, settings.given_zones, settings.loaded)
             intact = compared.intact_surface(strain.sizes)
             sliced = finish_slicing(intact.steel, intact.squashed)
             damage = assess(sliced, intact, strain, settings, known)

@@ -43,6 +43,8 @@ def build_profile(damage: Damage) -> dict[str, Array]:
         "centroid_v_mm": where(counted, offset[:, 1]),
         "min_second_moment_mm4": where(whole, sections.principal_moments[:, 0]),
         "max_second_moment_mm4": where(whole, sections.principal_moments[:, 1]),
+        "plastic_strain_uncertainty": damage.strain_interval,
+        "intact_percent": where(counted, 100 * damage.intact.intact_share),
     }
     return {name: values[:: bar.stride] for name, values in columns.items()}
 

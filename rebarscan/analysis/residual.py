@@ -5,11 +5,12 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from rebarscan._numerics.arrays import Array
+from rebarscan._numerics.arrays import COVERAGE, Array
 from rebarscan.analysis.profile import counted_slices
 from rebarscan.analysis.shape import Hook
 from rebarscan.damage import Nominal, YieldZone
 from rebarscan.damage.corrosion import Losses
+from rebarscan.damage.zones import SHOWS_STRAIN
 
 
 @dataclass(frozen=True)
@@ -21,18 +22,30 @@ class Slices:
     area: Array  # A_n less the loss, so that ribs do not ripple it
     depth: Array
     eccentricity: Array  # of what is left, in mm
+    strain: Array | None = None  # NaN where the scan itself does not show it
+    strain_error: Array | None = None  # standard
 
     @classmethod
-    def of(cls, profile: Mapping[str, Array], nominal: Nominal, step: float) -> "Slices":
+    def of(cls, profile: Mapping[str, Array], nominal: Nominal, step: float, kind: str | None) -> "Slices":
         counted = counted_slices(profile)
         columns = ("station_mm", "loss_percent", "max_depth_mm", "centroid_offset_mm")
         station, loss, depth, offset = (np.asarray(profile[name][counted], float) for name in columns)
-        return cls(step, station, nominal.area_mm2 * np.maximum(1 - loss / 100, 1e-3), depth, offset)
+        shown = (profile["intact_percent"][counted] > 100 * SHOWS_STRAIN) | (kind in ("ribbed", "indented"))
+        strain, error = (
+            np.where(shown, profile[name][counted], np.nan) for name in ("plastic_strain", "plastic_strain_uncertainty")
+        )
+        return cls(
+            step, station, nominal.area_mm2 * np.maximum(1 - loss / 100, 1e-3), depth, offset, strain, error / COVERAGE
+        )
 
     def mean_area(self, starts: Array, length: float) -> Array:
-        """From each start over that length; NaN where under half of it was measured."""
-        first, last = np.searchsorted(self.station, [starts, starts + length])
-        sums, count = np.r_[0, np.cumsum(self.area)], last - first
+        return self.mean_of(self.area, starts, length)
+
+    def mean_of(self, values: Array, starts: Array, length: float) -> Array:
+        """From each start over that length; NaN where under half of it is known."""
+        known = np.isfinite(values)
+        first, last = np.searchsorted(self.station[known], [starts, starts + length])
+        sums, count = np.r_[0, np.cumsum(values[known])], last - first
         return np.where(count * self.step >= length / 2, (sums[last] - sums[first]) / np.maximum(count, 1), np.nan)
 
 
@@ -42,11 +55,11 @@ class Errors:
 
     level: float = 0.0  # standard uncertainty of the nominal area
     one_slice: float = 0.0  # and of a slice's
-    peak_doubt: float = 0.0  # how far the other readings of the yield zones move the worst loss
+    peak_doubt: float = 0.0  # how far the other readings of the strain move the worst loss
 
     @classmethod
     def of(cls, losses: Losses) -> "Errors":
-        return cls(losses.level_error, losses.slice_noise, losses.peak_doubt)
+        return cls(losses.level_error, losses.slice_noise, losses.worst_doubt)
 
 
 @dataclass(frozen=True)

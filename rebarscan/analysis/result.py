@@ -12,10 +12,11 @@ from rebarscan.analysis.anchorage import Anchorage
 from rebarscan.analysis.capacity import Capacity
 from rebarscan.analysis.codes import Codes
 from rebarscan.analysis.extremes import Extremes
+from rebarscan.analysis.load import Load
 from rebarscan.analysis.residual import ResidualBar
 from rebarscan.analysis.shape import Before, Bend, Hook
 from rebarscan.analysis.skin import ANGLES, MOST_SLICES, CloudSample, Skin
-from rebarscan.damage import Chalmers, Corrosion, Damage, Mass, Nominal, Pit, YieldZone
+from rebarscan.damage import Chalmers, Corrosion, Damage, Mass, Nominal, OtherReading, Pit, YieldZone
 from rebarscan.errors import RebarScanError
 from rebarscan.notices import Notice
 from rebarscan.relief import Ribs
@@ -28,6 +29,8 @@ class Weakest:
     area_mm2: float
     unstretched_area_mm2: float
     residual_yield_force_kN: float | None
+    loss_percent: float | None = None
+    loss_uncertainty_percent: float | None = None
 
 
 @dataclass(frozen=True)
@@ -58,6 +61,7 @@ class Result:
     weakest: Weakest
     pits: list[Pit]
     yield_zones: list[YieldZone]
+    other_readings: list[OtherReading]
     hook: Hook | None
     bends: list[Bend]
     kind: str
@@ -66,6 +70,7 @@ class Result:
     mass: Mass
     before: Before | None
     anchorage: Anchorage | None
+    load: Load | None
     codes: Codes | None
     capacity: Capacity | None
     extremes: Extremes | None

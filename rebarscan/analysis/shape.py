@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from rebarscan import mechanics
+from rebarscan._numerics.arrays import COVERAGE
 from rebarscan.comparison import Registered
 from rebarscan.damage import Nominal
-from rebarscan.damage.corrosion import COVERAGE
 from rebarscan.intact import IntactSurface
 from rebarscan.mechanics.hooks import HOOK_RULES
 from rebarscan.relief import is_indented

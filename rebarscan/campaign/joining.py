@@ -44,6 +44,8 @@ class Placed:
             zone = replace(
                 zone, open_start=zone.open_end, open_end=zone.open_start,
                 start_uncertainty_mm=zone.end_uncertainty_mm, end_uncertainty_mm=zone.start_uncertainty_mm,
+                start_area_mm2=zone.end_area_mm2, start_area_uncertainty_mm2=zone.end_area_uncertainty_mm2,
+                end_area_mm2=zone.start_area_mm2, end_area_uncertainty_mm2=zone.start_area_uncertainty_mm2,
             )  # fmt: skip
         return replace(zone, start_mm=start, end_mm=end)
 
@@ -65,7 +67,7 @@ class Joined:
         last = self.segments[-1].result._residual
         step = next(each.step for segment in self.segments if (each := segment.result._residual.slices))
         slices, undecided = (
-            Slices.of(self.profile(), self.nominal, step),
+            Slices.of(self.profile(), self.nominal, step, last.kind),
             [u for s in self.segments for u in s.undecided()],
         )
         mean_area = self.corrosion.mean_area_mm2 if self.corrosion else None
@@ -190,6 +192,7 @@ def _merged(lower: YieldZone, upper: YieldZone) -> YieldZone:
     peaks, means, lengths = np.reshape(known, (-1, 3)).T
     return replace(
         lower, end_mm=upper.end_mm, open_end=upper.open_end, end_uncertainty_mm=upper.end_uncertainty_mm,
+        end_area_mm2=upper.end_area_mm2, end_area_uncertainty_mm2=upper.end_area_uncertainty_mm2,
         peak_strain=float(peaks.max()) if known else None,
         mean_strain=float(np.average(means, weights=lengths)) if known else None,
         rule=upper.rule if upper.rule == "proof_strain" else lower.rule, rib_strain=None,
@@ -209,4 +212,5 @@ def _join_losses(placed: list[Placed]) -> Losses:
         deepest=max(part.deepest for part in parts),
         mean_doubt=float(np.linalg.norm([part.mean_doubt * len(part.loss) for part in parts]) / max(slices, 1)),
         peak_doubt=max((part.peak_doubt for part in parts if part.loss.max(initial=0) >= worst), default=0.0),
+        worst_doubt=max(part.worst_doubt for part in parts),
     )

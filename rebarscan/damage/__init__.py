@@ -5,6 +5,18 @@ from rebarscan.damage.corrosion import Corrosion
 from rebarscan.damage.mass import Mass
 from rebarscan.damage.nominal import Chalmers, KnownSection, Nominal
 from rebarscan.damage.pits import Pit
-from rebarscan.damage.yielding import YieldZone
+from rebarscan.damage.readings import OtherReading
+from rebarscan.damage.zones import YieldZone
 
-__all__ = ["Chalmers", "Corrosion", "Damage", "KnownSection", "Mass", "Nominal", "Pit", "YieldZone", "assess"]
+__all__ = [
+    "Chalmers",
+    "Corrosion",
+    "Damage",
+    "KnownSection",
+    "Mass",
+    "Nominal",
+    "OtherReading",
+    "Pit",
+    "YieldZone",
+    "assess",
+]

@@ -4,17 +4,19 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from rebarscan._numerics.arrays import Array
-from rebarscan.damage.corrosion import AS_ROLLED_SPREAD, COVERAGE, Losses, other_readings
+from rebarscan._numerics.arrays import COVERAGE, Array
+from rebarscan.damage.corrosion import AS_ROLLED_SPREAD, Losses, holding
 from rebarscan.damage.mass import Mass, mass_of
 from rebarscan.damage.nominal import Chalmers, KnownSection, Nominal, chalmers_rule, fitted_section, nominal_of
 from rebarscan.damage.nominal_notices import notices_on_nominal
 from rebarscan.damage.pits import Pit, find_pits
+from rebarscan.damage.readings import CountedSlices, OtherReading, notice_on, size_reading, strain_readings
 from rebarscan.damage.uncertainty import level_error, slice_error
-from rebarscan.damage.yielding import YieldZone, notices_on_yield, plastic_strain, with_hidden_yield, yield_zones
+from rebarscan.damage.zones import SHOWS_STRAIN, YieldZone, notices_on_yield, yield_zones
 from rebarscan.errors import RebarScanError
-from rebarscan.intact import IntactSurface
+from rebarscan.intact import ROLLED_DRIFT, IntactSurface
 from rebarscan.notices import Notice
+from rebarscan.relief import is_indented
 from rebarscan.settings import Settings
 from rebarscan.strain import LEAST_STRAIN, Strain
 from rebarscan.surface import SlicedBar
@@ -30,13 +32,15 @@ class Damage:
     nominal: Nominal
     chalmers: Chalmers
     zones: list[YieldZone]
-    strain: Array  # (rows,); NaN where there is no intact surface to read it from
+    strain: Array  # (rows,); NaN where neither intact steel nor a yield zone gives it
+    strain_interval: Array  # (rows,): its half-width
     stretch: Array  # (rows,): 1 + strain in the yield zones, bridged; 1 elsewhere
     expected_area: Array  # (rows,): what the slice would measure without corrosion
     depth: Array  # (rows, columns): steel lost along the radius; zero in rows that do not count
     pits: list[Pit]
     losses: Losses
     mass: Mass
+    other_readings: list[OtherReading]
     notices_on_nominal: list[Notice]
     notices_on_yield: list[Notice]
 
@@ -49,12 +53,7 @@ class Damage:
 def assess(
     bar: SlicedBar, intact: IntactSurface, reading: Strain, settings: Settings, known: KnownSection | None
 ) -> Damage:
-    stations, area, reading = (
-        bar.stations,
-        bar.sections.area,
-        with_hidden_yield(bar, intact, reading, settings.yield_zones_mm),
-    )
-    unyielded = intact.unyielded
+    stations, area, unyielded = bar.stations, bar.sections.area, intact.unyielded
     own, fitted_area = fitted_section(bar, intact, settings.angles)
     chalmers = chalmers_rule(bar, unyielded, known.nominal if known else None)
     nominal = _choose_nominal(intact, reading, own, known, chalmers, settings)
@@ -70,31 +69,57 @@ def assess(
         expected = corners * np.einsum("ij,ij->i", intact.radius, intact.radius, dtype=float)
         expected *= nominal.area_mm2 / own.area_mm2
 
-    pits, rows, loss = find_pits(bar, intact, depth, stretch), unyielded & bar.counted, (expected - area) * stretch
-    counted = bar.counted
-    shortfall = expected * stretch - area
-    mean_doubt, peak_doubt = other_readings(stations[counted], loss[counted], reading.stretch, shortfall[counted])
+    pits, counted = find_pits(bar, intact, depth, stretch), bar.counted
+    slices = CountedSlices(
+        *(each[counted] for each in (stations, area, expected * stretch, stretch, unyielded)), nominal.area_mm2
+    )
+    loss, (ends, as_yield), percent = slices.loss(), strain_readings(slices, reading), 100 / nominal.area_mm2
+    as_larger = size_reading(slices, _sizes_sold(intact, own)) if nominal is own and not known else None
+    others = [other for other in (as_larger, as_yield) if other]
+    # What rolling took off a slice counts as its loss, but is no corrosion.
+    rolled_away = np.where(
+        unyielded & (intact.pattern.detail is None), nominal.area_mm2 * (1 - fitted_area / own.area_mm2), 0
+    )
+    as_rolled = replace(slices, original=slices.original - rolled_away[counted]).loss()
+    ends.append(replace(loss, worst_loss_percent=as_rolled.worst_loss_percent))
+    doubt, rows = loss.farthest([*ends, *others]), unyielded & counted
     losses = Losses(
         station=stations[rows],
         area=area[rows],
-        loss=loss[rows],
+        loss=(expected - area)[rows],
         step=settings.slice_step_mm,
         slice_noise=slice_error(bar, intact, nominal),
         deepest=float(depth.max(axis=1)[rows].max(initial=0)) if pits else 0.0,
-        level_error=_nominal_error(bar, intact, own, known, nominal, float(loss[rows].mean()) if rows.any() else 0),
-        mean_doubt=mean_doubt,
-        peak_doubt=peak_doubt,
+        level_error=_nominal_error(bar, intact, own, known, nominal, loss.mean_percent / percent),
+        mean_doubt=doubt.mean_percent / percent,
+        peak_doubt=doubt.peak_percent / percent,
+        worst_doubt=doubt.worst_loss_percent / percent,
     )
-    strain = plastic_strain(intact, reading, fitted_area * intact.formed**2 / own.area_mm2)
-    notices = (
-        notices_on_nominal(bar, intact, reading, own, known, nominal),
-        notices_on_yield(bar, intact, reading, settings.yield_zones_mm),
+    on_nominal = notices_on_nominal(bar, intact, reading, own, known, nominal)
+    on_yield = [notice_on(other, loss, own.diameter_mm) for other in others] + notices_on_yield(
+        bar, intact, reading, settings
     )
     mass = mass_of(bar, expected - area).against(settings.weighed_mass_g)
-    zones = yield_zones(reading, stations, strain)
+    if nominal.source != "largest_sections":
+        level, larger = COVERAGE * losses.level_error, as_larger.nominal_area_mm2 - own.area_mm2 if as_larger else 0
+        mass = replace(mass, lost_uncertainty_percent=holding(level * percent, doubt.lost_percent))
+        nominal = replace(nominal, area_uncertainty_mm2=holding(level, larger))
+    shown = (intact.intact_share > SHOWS_STRAIN) | (~unyielded & (intact.found or reading.spread is not None))
+    strain = np.where(shown, own.area_mm2 / (fitted_area * intact.formed**2) - 1, np.nan)
+    interval = np.where(shown, np.interp(stations, reading.stations, np.maximum(reading.below, reading.above)), np.nan)
+    interval = np.maximum(interval, COVERAGE * ROLLED_DRIFT)
+    zones = yield_zones(reading, stations, strain, own.area_mm2)
     return Damage(
-        bar, intact, reading, nominal, chalmers, zones, strain, stretch, expected, depth, pits, losses, mass, *notices
-    )
+        bar, intact, reading, nominal, chalmers, zones, strain, interval, stretch, expected, depth, pits, losses, mass, others,
+        on_nominal, on_yield,
+    )  # fmt: skip
+
+
+def _sizes_sold(intact: IntactSurface, own: Nominal) -> tuple[float, float]:
+    """The diameters between which the bar's size lies: with its ribs and without, or the same for indents."""
+    floor, top = np.quantile(intact.pattern.template, [0.1, 0.9], axis=0).mean(axis=1) / intact.pattern.mean_radius
+    core = top if intact.pattern.is_ribbed and is_indented(intact.pattern.template) else floor
+    return min(core, 1) * own.diameter_mm, max(core, 1) * own.diameter_mm
 
 
 def _nominal_error(
@@ -124,8 +149,10 @@ def _choose_nominal(
         return replace(own, source="before")
     if known and known.nominal.source in ("reference", "before") and settings.nominal_rule != "chalmers":
         # The size of another bar, or of an unknown part of this one, is only a guide.
-        if intact.found and not reading.wholly_yielded:
+        if intact.found and not reading.from_outside:
             return own
+        if intact.found and not reading.zones:  # it has lost a layer
+            return known.nominal
         return replace(known.nominal, area_mm2=own.area_mm2, diameter_mm=own.diameter_mm)
     if known:
         return known.nominal

@@ -4,11 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rebarscan._numerics.arrays import Array, within
+from rebarscan._numerics.arrays import COVERAGE, Array
 from rebarscan.damage.nominal import Nominal
-from rebarscan.strain.zones import Stretch
 
-COVERAGE = 1.96  # standard uncertainties in a 95 % interval
 AS_ROLLED_SPREAD = 0.0048  # of the area, where the scan cannot show it: the thesis's 0.97 mm² on a 16 mm bar
 _LEAST_MEAN_LOSS = 0.0005  # of the area; a ratio to less would be noise
 
@@ -41,28 +39,11 @@ class Losses:
     level_error: float  # standard uncertainty of the nominal area, mm²
     mean_doubt: float  # how far the other readings of the yield zones move the mean loss, mm²
     peak_doubt: float
+    worst_doubt: float  # and the worst loss of all, in the yield zones too
 
 
 def area_spread(nominal: Nominal) -> float:
     return AS_ROLLED_SPREAD * nominal.area_mm2 if nominal.area_std_mm2 is None else nominal.area_std_mm2
-
-
-def other_readings(stations: Array, loss: Array, stretch: Stretch, shortfall: Array) -> tuple[float, float]:
-    """How far the mean and the peak of the loss move if the zones are as long, or as short, as the scan allows.
-
-    `shortfall` is the loss of each slice if it did not yield.
-    """
-    unyielded = stretch.unyielded(stations)
-    if not unyielded.any():
-        return 0.0, 0.0
-    longest, shortest = unyielded & ~within(stations, stretch.undecided), unyielded | within(stations, stretch.hidden)
-    for front in (front for zone in stretch.zones for front in (zone.start, zone.end) if not front.is_open):
-        to_foot = front.foot - front.station
-        longest &= ~within(stations, [sorted((front.foot, front.outer + 1.4 * to_foot))])
-        shortest |= within(stations, [sorted((front.foot, front.inner + 0.6 * to_foot))])
-    mean, peak = loss[unyielded].mean(), loss[unyielded].max()
-    readings = [loss[longest] if longest.any() else np.zeros(1), np.where(unyielded, loss, shortfall)[shortest]]
-    return max(abs(each.mean() - mean) for each in readings), max(abs(each.max() - peak) for each in readings)
 
 
 def corrosion_levels(losses: Losses, nominal: Nominal) -> Corrosion | None:
@@ -70,8 +51,8 @@ def corrosion_levels(losses: Losses, nominal: Nominal) -> Corrosion | None:
         return None
     mean, worst, percent = float(losses.loss.mean()), int(losses.loss.argmax()), 100 / nominal.area_mm2
     lower_bound = nominal.source == "largest_sections"
-    mean_error = _holding(COVERAGE * losses.level_error, losses.mean_doubt)
-    peak_error = _holding(COVERAGE * np.hypot(losses.level_error, losses.slice_noise), losses.peak_doubt)
+    mean_error = holding(COVERAGE * losses.level_error, losses.mean_doubt)
+    peak_error = holding(COVERAGE * np.hypot(losses.level_error, losses.slice_noise), losses.peak_doubt)
     corroded = mean > _LEAST_MEAN_LOSS * nominal.area_mm2 and losses.deepest > 0
     return Corrosion(
         mean_percent=max(mean * percent, 0.0),
@@ -88,7 +69,7 @@ def corrosion_levels(losses: Losses, nominal: Nominal) -> Corrosion | None:
     )
 
 
-def _holding(interval: float, other_reading: float) -> float:
+def holding(interval: float, other_reading: float) -> float:
     """A half-width that also holds a reading so far off, with some of that reading's own interval."""
     return float(max(np.hypot(interval, other_reading), other_reading + interval / 2))
 

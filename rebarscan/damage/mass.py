@@ -23,6 +23,7 @@ class Mass:
     estimated_length_mm: float
     weighed_g: float | None = None
     difference_percent: float | None = None
+    lost_uncertainty_percent: float | None = None
 
     def against(self, weighed: float | None) -> "Mass":
         return replace(self, weighed_g=weighed, difference_percent=weighed and 100 * (self.mass_g / weighed - 1))
@@ -45,7 +46,13 @@ def total_mass(pieces: list[Mass]) -> Mass:
     volume, mass, lost, estimated = np.sum(
         [(m.volume_mm3, m.mass_g, m.lost_g, m.estimated_length_mm) for m in pieces], axis=0
     ).tolist()
-    return Mass(volume, mass, lost, 100 * lost / (mass + lost), estimated)
+    intervals = [each.lost_uncertainty_percent for each in pieces if each.lost_uncertainty_percent is not None]
+    interval = (
+        float(np.average(intervals, weights=[each.mass_g for each in pieces]))
+        if len(intervals) == len(pieces)
+        else None
+    )
+    return Mass(volume, mass, lost, 100 * lost / (mass + lost), estimated, lost_uncertainty_percent=interval)
 
 
 def notices_on_mass(mass: Mass, length: float) -> list[Notice]:

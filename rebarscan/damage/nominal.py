@@ -20,6 +20,7 @@ class Nominal:
     area_std_mm2: float | None
     perimeter_std_mm: float | None
     source: str
+    area_uncertainty_mm2: float | None = None
 
 
 @dataclass(frozen=True)

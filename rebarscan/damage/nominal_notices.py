@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from rebarscan._numerics.arrays import COVERAGE
 from rebarscan.comparison import BATCH_SPREAD
-from rebarscan.damage.corrosion import COVERAGE
 from rebarscan.damage.nominal import KnownSection, Nominal
 from rebarscan.damage.uncertainty import hidden_layer, rim_error
 from rebarscan.intact import IntactSurface
@@ -37,7 +37,7 @@ def notices_on_nominal(
         )
         rest = replace(known, outside=replace(known.outside, earlier=None))
         return [notice("pose_not_fixed", text), *notices_on_nominal(bar, intact, strain, own, rest, nominal)]
-    if strain.wholly_yielded:
+    if strain.from_outside and strain.zones:
         text = "The whole scan is smooth and thinner than the nominal section, so all of it is taken as yielded."
         return [notice("wholly_yielded", text)]
     if nominal.source == "largest_sections":
@@ -51,7 +51,7 @@ def notices_on_nominal(
 
 
 def _on_own_surface(bar: SlicedBar, intact: IntactSurface, strain: Strain) -> list[Notice]:
-    notices, step, zones = [], bar.surface.grid.step, strain.stretch.zones
+    notices, step, zones = [], bar.surface.grid.step, strain.zones
     share = intact.intact_share[bar.measured & intact.unyielded]
     if len(share) and (share.mean() < _SCARCE or hidden_layer(intact, share.mean()) > 0.002 * bar.diameter):
         text = (
@@ -77,8 +77,8 @@ def _on_own_surface(bar: SlicedBar, intact: IntactSurface, strain: Strain) -> li
             f"blasted; if it is corroded, the corrosion is too low. Then give {_REMEDY}."
         )
         notices.append(notice("rough_intact_surface", text))
-    found = [zone for zone in zones if not zone.given]
-    lacks_fronts = not any(front.is_sharp for zone in found for front in (zone.start, zone.end))
+    found = [zone for zone in zones if zone.rule != "given"]
+    lacks_fronts = not any(zone.rule == "half_jump" for zone in found)
     if found and len(share) * step < (_LEVEL_BASELINE if lacks_fronts else _SHORT_BASELINE) * bar.diameter:
         text = (
             "The stretch taken as unyielded is short or has no yield front, so it may have yielded too; then the "

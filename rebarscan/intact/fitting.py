@@ -6,17 +6,19 @@ priors. Nothing below the bar pulls it down; whatever stands above it pushes it 
 
 from __future__ import annotations
 
+from copy import copy
 from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import ndimage
 
-from rebarscan._numerics.arrays import Array, masked_quantile
+from rebarscan._numerics.arrays import Array, masked_quantile, within
 from rebarscan._numerics.smoothing import band_product, penalty_bands, smooth_jointly
 from rebarscan.intact import _weighing, priors
 from rebarscan.intact.priors import Course
 from rebarscan.intact.texture import DENSITIES, Texture
 from rebarscan.relief.cells import COLUMNS, Cells
+from rebarscan.settings import Spans
 
 _SHARP_ENOUGH = 0.0018  # diameters of blur; with more, corroded rings would pass for intact and shape the outline
 _SIZE_STEP = 0.25  # of the texture's height, from row to row, where the size is free
@@ -45,12 +47,22 @@ class Fitter:
         formed = [share[:, None] * priors.forming_waves(cells.angle) for share in course.forming]
         self._shapes = np.concatenate([self._circle, *formed])
         self._transitions = ndimage.uniform_filter1d(course.forming * (1 - course.forming), 3, axis=1)
-        self._rolled_size = priors.rolled_size(cells)
         self._typical = _typical_outline(cells)
 
     @property
     def holds_outline(self) -> bool:
         return self._given_outline is not None
+
+    def with_corroded(self, spans: Spans) -> Fitter:
+        """One that takes no cell in these stretches as intact, unless the user marked it so."""
+        if not spans:
+            return self
+        cells, fitter = self.cells, copy(self)
+        marked = np.zeros(cells.seen.shape, np.int8) if cells.marked is None else cells.marked
+        fitter.cells = replace(
+            cells, marked=np.where(within(cells.stations, spans)[:, None] & (marked == 0), -1, marked)
+        )
+        return fitter
 
     def start(self, blurs: Array) -> BarFit:
         """The axis under the typical outline at its largest, which no one-sided loss can draw aside; then each size."""
@@ -89,12 +101,17 @@ class Fitter:
             fit, _ = self._pass(fit, blur * self.cells.diameter, None)
         return fit
 
-    def stiff(self, fit: BarFit, size: Array, expected: Array, blurs: Array, roughest: float = np.inf) -> BarFit:
-        """From `size`, with a size that only drifts about `expected`, which may grow or shrink as a whole."""
+    def stiff(
+        self, fit: BarFit, size: Array, expected: Array, drift: Array, blurs: Array, roughest: float = np.inf
+    ) -> BarFit:
+        """From `size`, with a size that only drifts about `expected`, which may grow or shrink as a whole.
+
+        `drift` holds the bands of the prior on that.
+        """
         fit = replace(fit, size=size)
         for blur in blurs:
             fit = replace(fit, texture=replace(fit.texture, height=min(fit.texture.height, roughest)))
-            fit, lift = self._pass(fit, blur * self.cells.diameter, expected)
+            fit, lift = self._pass(fit, blur * self.cells.diameter, (drift, expected))
             expected = expected + lift
         return fit
 
@@ -125,15 +142,15 @@ class Fitter:
             intact[cells.marked > 0], weight[cells.marked > 0] = 1, 1 / variance[cells.marked > 0]
         return height, weight / texture.patch, intact
 
-    def _pass(self, fit: BarFit, blur: float, expected: Array | None) -> tuple[BarFit, float]:
+    def _pass(self, fit: BarFit, blur: float, drift: tuple[Array, Array] | None) -> tuple[BarFit, float]:
         """The next fit, and what it added to every size."""
         cells, texture = self.cells, fit.texture
         # A free size must be able to step down onto a yield zone, which a patch's rim would keep it from.
-        height, weight, intact = self._weigh(fit, blur, mind_rims=expected is not None)
-        if expected is None:
+        height, weight, intact = self._weigh(fit, blur, mind_rims=drift is not None)
+        if drift is None:
             size = priors.free_size(fit.size, _SIZE_STEP * max(texture.height, blur)), fit.size - fit.size.mean()
         else:
-            size = self._rolled_size, fit.size - expected
+            size = drift[0], fit.size - drift[1]
         steps = self._step_rings(fit, height, weight, intact, blur, *size)
         height -= steps[:, :1] + steps[:, 1:2] * self._circle[0] + steps[:, 2:] * self._circle[1]
         outline, shapes, error = self._step_whole(fit, height, weight, blur)

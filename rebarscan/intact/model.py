@@ -10,7 +10,7 @@ from scipy import ndimage
 from rebarscan._numerics.arrays import Array
 from rebarscan._numerics.smoothing import interpolate_cubic
 from rebarscan.intact.fitting import BarFit, Fitter, smooth_share
-from rebarscan.intact.priors import Course
+from rebarscan.intact.priors import Course, rolled_size
 from rebarscan.intact.squashing import squashed_rows
 from rebarscan.intact.texture import Texture
 from rebarscan.relief.cells import COLUMNS, neighbourhood_mean
@@ -37,6 +37,7 @@ class Sizes:
     top: float  # the level that it drifts about
     thinning: Array  # the radius over that before yield
     strained: Spans  # where that is below 1
+    corroded: Spans  # smooth, but thinner for another cause
     start: BarFit  # with the axis that suits these sizes
 
 
@@ -115,7 +116,14 @@ class RolledBar:
         """The last fit: the size only drifts, except where the bar has yielded."""
         thinned = sizes.rolled * sizes.thinning, sizes.top * sizes.thinning
         start = replace(sizes.start, intact=self.free.intact)
-        return self.fitter.stiff(start, *thinned, _LAST_BLURS, _ROUGHEST_INTACT + self._noise_in_cell())
+        fitter = self.fitter.with_corroded(sizes.corroded)
+        return fitter.stiff(
+            start,
+            *thinned,
+            rolled_size(self.fitter.cells, sizes.strained),
+            _LAST_BLURS,
+            _ROUGHEST_INTACT + self._noise_in_cell(),
+        )
 
     def _scatter(self) -> Array:
         """Of each cell's fine detail: corrosion is the rougher the deeper it is."""

@@ -10,9 +10,11 @@ from rebarscan._numerics.arrays import Array, ease, within
 from rebarscan._numerics.smoothing import penalty_bands
 from rebarscan.centreline import Arc, Centreline
 from rebarscan.relief.cells import COLUMNS, Cells
+from rebarscan.settings import Spans
 
 ROLLED_DRIFT = 0.003  # standard deviation of the area along one bar
 _DRIFT_LENGTH = 45.0  # mm
+_STRAIN_LENGTH = 0.3  # diameters over which the strain departs from any model of it, by as much as the size drifts
 _AXIS_WANDER = 6e-7  # diameters, in the third difference over cells: hundredths of a millimetre over ten diameters
 _DOUBTED_CHANGE, _BELIEVED_CHANGE = 0.07, 1.5  # shares of a fitted change's square that add to its variance
 _ONE_SIDED = 0.3  # how far an intact arc on one side is believed, against intact steel all round
@@ -68,11 +70,17 @@ def shared_shapes(bends: int, diameter: float) -> Array:
     return np.asarray((np.concatenate([[0.02, 0.02], *[_FORMING] * bends]) * diameter / 2) ** -2.0)
 
 
-def rolled_size(cells: Cells) -> Array:
-    """Bands of a Matérn 3/2 process: the size drifts slowly, and keeps near its mean."""
-    count, length = len(cells.stations), _DRIFT_LENGTH / cells.step
-    weight = 1 / (4 * length * (ROLLED_DRIFT * cells.diameter / 4) ** 2)
+def rolled_size(cells: Cells, strained: Spans = (), scatter: float = ROLLED_DRIFT) -> Array:
+    """Bands of a Matérn 3/2 process: the size drifts slowly, and keeps near its mean. Yield is less even."""
+    count, reach = len(cells.stations), _STRAIN_LENGTH * cells.diameter
+    length = np.where(inside := within(cells.stations, strained), reach, _DRIFT_LENGTH) / cells.step
+    weight = 1 / (4 * length * (np.where(inside, scatter, ROLLED_DRIFT) * cells.diameter / 4) ** 2)
     return np.asarray(sum(penalty_bands(count, k, weight * f) for k, f in enumerate((1, 2 * length**2, length**4))))
+
+
+def drift_correlation(apart: Array) -> Array:
+    """Of the rolled size, between places so many mm apart."""
+    return np.asarray((1 + apart / _DRIFT_LENGTH) * np.exp(-apart / _DRIFT_LENGTH))
 
 
 def free_size(size: Array, step: float) -> Array:

@@ -57,6 +57,16 @@ class Texture:
             logarithm[cells.marked > 0], logarithm[cells.marked < 0] = _MARKED_ODDS
         return np.asarray(np.exp(logarithm))
 
+    def ring_likelihoods(self, cells: Cells, height: Array, variance: Array, drops: Array) -> Array:
+        """Of each ring if the bar were smaller there by each of its `drops` in mm, over that of corrosion all round.
+
+        They are logarithms, and take the cells as independent.
+        """
+        # Steel between pits is intact, though it looks rough, so no cell speaks against a bar that it touches.
+        per_mm, odds = variance**-0.5, np.maximum(self.odds(cells), _CORRODED * (1 - 0.5**1.5))
+        table = _weighing.ring_likelihoods(height * per_mm, per_mm, drops, odds, cells.seen, DENSITIES)
+        return np.asarray(table - np.log(_CORRODED) * cells.seen.sum(axis=1, keepdims=True))
+
     def measured(self, cells: Cells, height: Array, intact: Array) -> Texture:
         """From the cells that are intact, with their heights above the fit."""
         flatness = cells.seen / (1 + cells.slack / self.height**2) ** 2

@@ -32,6 +32,10 @@ class Steel:
     def agt(self) -> float:
         return float(self.strain[-1])
 
+    def _plastic_curve(self) -> tuple[Array, Array]:
+        """The strain that stays once the load is off, and the stress; neither falls."""
+        return np.maximum.accumulate(self.strain - self.stress / self.modulus), self.stress
+
     @classmethod
     def bilinear(cls, fy: float, fu: float, agt: float, modulus: float = 200_000) -> "Steel":
         """Elastic up to f_y, then straight to f_u at the strain `agt`."""

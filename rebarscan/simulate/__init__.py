@@ -1,8 +1,9 @@
 """Simulated bars of known geometry, for tests, benchmarks and trying the program."""
 
-from rebarscan.simulate.bar import Bar, Leg, Neck, Patch, Pit, Zone
+from rebarscan.simulate.bar import Bar, Dent, Leg, Neck, Patch, Pit, Zone
+from rebarscan.simulate.load import Load, Steel
 from rebarscan.simulate.ribs import Ribs
 from rebarscan.simulate.rust import Rust
 from rebarscan.simulate.scanner import Hole, Scanner
 
-__all__ = ["Bar", "Hole", "Leg", "Neck", "Patch", "Pit", "Ribs", "Rust", "Scanner", "Zone"]
+__all__ = ["Bar", "Dent", "Hole", "Leg", "Load", "Neck", "Patch", "Pit", "Ribs", "Rust", "Scanner", "Steel", "Zone"]

@@ -9,6 +9,7 @@ from scipy import ndimage
 from scipy.spatial.transform import Rotation
 
 from rebarscan._numerics.arrays import Array
+from rebarscan.simulate.load import STEP, Load, Pulled
 from rebarscan.simulate.relief import ReliefSheet, angle_from, ease
 from rebarscan.simulate.ribs import Ribs
 from rebarscan.simulate.rust import Rust
@@ -36,6 +37,25 @@ class Pit:
     width: float
     depth: float
     roughness: float = 0.05
+
+
+@dataclass(frozen=True)
+class Dent:
+    """A blow of a hammer: a hollow, and round it a lip that holds the steel which the hollow lacks."""
+
+    station: float
+    angle_deg: float
+    length: float
+    width: float
+    depth: float
+
+    def height(self, station: Array, angle: Array, radius: float) -> Array:
+        out = np.hypot(
+            2 * (station - self.station) / self.length, 2 * radius * angle_from(angle, self.angle_deg) / self.width
+        )
+        # The hollow's volume is π/3 for a unit mouth, and that of a lip of unit height out to 2 is 8π/5.
+        hollow, lip = np.maximum(1 - out**2, 0) ** 2, np.maximum(1 - (2 * out - 3) ** 2, 0) ** 2
+        return np.asarray(self.depth * (5 / 24 * lip - hollow))
 
 
 @dataclass(frozen=True)
@@ -89,6 +109,8 @@ class Bar:
     patches: tuple[Patch, ...] = ()
     zones: tuple[Zone, ...] = ()
     neck: Neck | None = None
+    load: Load | None = None
+    dents: tuple[Dent, ...] = ()
     rust: Rust | None = None
     ribs: Ribs | None = None
     square: bool = False  # with rounded corners, and the area of that diameter
@@ -127,6 +149,8 @@ class Bar:
 
     def strain(self, station: Array) -> Array:
         strain = sum((zone.strain(station) for zone in self.zones), np.zeros(np.shape(station)))
+        if self.load:
+            strain = strain + np.interp(station, self.pulled.stations, self.pulled.strain)
         if self.neck:
             strain = strain + self.neck.strain * np.exp(-(((station - self.neck.station) / self.neck.length) ** 2))
         return np.asarray(strain)
@@ -139,7 +163,7 @@ class Bar:
 
     def before(self) -> "Bar":
         """As it was before it corroded or yielded. It keeps its length, so this bar is a piece of it."""
-        return replace(self, pits=(), patches=(), zones=(), neck=None, rust=None)
+        return replace(self, pits=(), patches=(), zones=(), neck=None, rust=None, load=None, dents=())
 
     def rolled_radius(self, station: Array, angle: Array) -> Array:
         """The surface as it left the mill."""
@@ -184,6 +208,8 @@ class Bar:
         radius = (self.rolled_radius(station, angle) - self.depth_lost(station, angle)) / np.sqrt(
             1 + self.strain(station)
         )
+        for dent in self.dents:
+            radius = radius + dent.height(station, angle, self.diameter / 2)
         start = 0.0
         for leg in self.legs:
             if leg.flattening or leg.thinning:
@@ -204,6 +230,18 @@ class Bar:
     @property
     def sheet(self) -> ReliefSheet:
         return ReliefSheet(self.length, self.diameter)
+
+    @cached_property
+    def pulled(self) -> Pulled:
+        """The force and the strain that the load gives the corroded bar."""
+        assert self.load
+        unloaded, stations = replace(self, load=None, zones=(), neck=None), np.arange(0, self.length + STEP, STEP)
+        grid = np.meshgrid(stations, np.linspace(0, 2 * np.pi, 120, endpoint=False), indexing="ij")
+        rolled = unloaded.rolled_radius(*grid)
+        whole, left = (np.pi * (each**2).mean(axis=1) for each in (rolled, rolled - unloaded.depth_lost(*grid)))
+        ends, turns = np.cumsum([(0, 0), *((leg.length, np.radians(leg.turn_deg)) for leg in self.legs)], axis=0).T
+        area = left + (whole.mean() - whole) * bool(self.ribs)
+        return self.load.on(area, np.interp(stations, ends, turns), self.diameter, self.seed)
 
     @cached_property
     def _mill_scale(self) -> Array:

@@ -1,13 +1,13 @@
-"""Natural corrosion, by processes that leave unlike surfaces. Each gives the depth lost over a `ReliefSheet`."""
+"""Corrosion, by processes that leave unlike surfaces. Each gives the depth lost over a `ReliefSheet`."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
 from rebarscan._numerics.arrays import Array
-from rebarscan.simulate.relief import ReliefSheet
+from rebarscan.simulate.relief import ReliefSheet, ease
 
-PROCESSES = ("spreading", "pitting", "waist")
+PROCESSES = ("spreading", "pitting", "waist", "even")
 
 
 @dataclass(frozen=True)
@@ -17,7 +17,7 @@ class Rust:
     cover: float = 0.5  # share of the surface
 
     def depth(self, sheet: ReliefSheet, draw: np.random.Generator) -> Array:
-        process = {"spreading": _spreading, "pitting": _pitting, "waist": _waist}[self.process]
+        process = {"spreading": _spreading, "pitting": _pitting, "waist": _waist, "even": _even}[self.process]
         radius, along = sheet.diameter / 2, sheet.coordinates[0][:, 0]
         depth = process(sheet, self.cover, draw)
         on_bar = depth[along <= sheet.length]
@@ -70,3 +70,12 @@ def _waist(sheet: ReliefSheet, cover: float, draw: np.random.Generator) -> Array
     inward = 1 - ((along + 3 * sheet.noise(draw, 30, 4) - middle) / half) ** 2
     side = 1 + 0.2 * np.cos(2 * np.pi * (around / sheet.girth + draw.random()))
     return np.asarray(np.maximum(inward, 0) ** 1.2 * side * np.exp(0.15 * sheet.noise(draw, 9, 1)))
+
+
+def _even(sheet: ReliefSheet, cover: float, draw: np.random.Generator) -> Array:
+    """Impressed current: a smooth layer all round, over `cover` of the length between coatings that it creeps under."""
+    along, half = sheet.coordinates[0], cover * sheet.length / 2
+    middle = sheet.length / 2 + draw.uniform(-0.3, 0.3) * (sheet.length - 2 * half)
+    inward = half - np.abs(along + sheet.noise(draw, 20, 3) - middle)
+    bare = ease(inward / draw.uniform(3, 16) + 0.5) if cover < 1 else 1
+    return np.asarray(bare * (1 + draw.uniform(0.05, 0.12) * sheet.noise(draw, 15, 1)))

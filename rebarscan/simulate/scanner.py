@@ -41,6 +41,7 @@ class Scanner:
     loose_objects: int = 0
     holes: tuple[Hole, ...] = ()
     steepest_flank: float = np.inf  # steeper surface along the bar is missed, as on rib flanks
+    thinning: float = 0.0  # its software drops points where flat facets would miss the surface by less than this
     seed: int = 0
 
     def cluttered(self, bar: Bar) -> "Scanner":
@@ -66,6 +67,8 @@ class Scanner:
         seen = (station >= first) & (station <= last)
         if np.isfinite(self.steepest_flank):
             seen &= np.abs(bar.radius(station + 0.01, angle) - radius) < 0.01 * self.steepest_flank
+        if self.thinning:
+            seen &= draw.random(len(seen)) < np.prod(self.spacing) / self._facet_sides(bar, station, angle, radius) ** 2
         shadows = [Hole(at - 7, at + 7, 270, 36) for at in self.supports] + [Hole(a - 6, a + 6) for a in self.clamps]
         for hole in (*self.holes, *shadows):
             seen &= ~hole.hides(station, angle)
@@ -113,6 +116,13 @@ class Scanner:
             apart = (station[near] - at) ** 2 + (angle_from(angle[near], side) * bar.diameter / 2) ** 2
             height[near] += top * np.maximum(1 - apart / size**2, 0) ** 0.7
         return height
+
+    def _facet_sides(self, bar: Bar, station: Array, angle: Array, radius: Array) -> Array:
+        """A chord of length L misses an arc by L² / 8 times its curvature."""
+        step, turn = 0.4, 0.8 / bar.diameter
+        sides = [bar.radius(station + way * step, angle) + bar.radius(station, angle + way * turn) for way in (-1, 1)]
+        curvature = np.abs(sum(sides) - 4 * radius) / step**2 + 0.6 / bar.diameter
+        return np.asarray(np.minimum(np.sqrt(8 * self.thinning / curvature), 1.8))
 
     def _count(self, area: float) -> int:
         return int(area / (self.spacing[0] * self.spacing[1]))

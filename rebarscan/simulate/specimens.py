@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from rebarscan.simulate.bar import Bar, Leg, Pit, Zone
+from rebarscan.simulate.bar import Bar, Dent, Leg, Pit, Zone
 from rebarscan.simulate.ribs import Ribs
 
 PATTERNS = (
@@ -69,6 +69,14 @@ def with_pits(bar: Bar, count: int, depth: float = 0.08) -> Bar:
         for _ in range(count)
     )
     return replace(bar, pits=(*bar.pits, *pits))
+
+
+def with_dents(bar: Bar, count: int) -> Bar:
+    """With the marks of the breaker that freed it from its concrete."""
+    draw, d = np.random.default_rng([bar.seed, 13]).uniform, bar.diameter
+    places = np.linspace(0, bar.length, count + 2)[1:-1]
+    dents = (Dent(at + draw(-3, 3), draw(0, 360), *draw([0.15, 0.3, 0.02], [0.35, 0.5, 0.05]) * d) for at in places)
+    return replace(bar, dents=tuple(dents))
 
 
 def with_zone(bar: Bar, start: float, end: float, crack: float | None = None) -> Bar:

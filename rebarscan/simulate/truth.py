@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from rebarscan._numerics.arrays import spans_of
 from rebarscan.simulate.bar import PROOF_STRAIN, Bar
 
 _HOOK_DEG, _STRAIGHT_DEG = 60, 2
@@ -16,14 +17,16 @@ def true_figures(bar: Bar) -> dict[str, Any]:
     station, angle = np.meshgrid(stations, np.linspace(0, 2 * np.pi, 360, endpoint=False), indexing="ij")
     rolled, depth = bar.rolled_radius(station, angle), bar.depth_lost(station, angle)
     first, last = np.maximum(bar.squashed, bar.diameter / 2 * np.tan(np.radians(bar.slant_deg)))
-    limit = PROOF_STRAIN if any(zone.gradual for zone in bar.zones) else 1e-4
+    limit = (
+        PROOF_STRAIN if any(zone.gradual for zone in bar.zones) or (bar.load and not bar.load.steel.plateau) else 1e-4
+    )
     sound = (bar.strain(stations) < limit) & (stations > first) & (stations < bar.length - last)
     among = sound if sound.any() else np.ones_like(sound)
     rolled_area, left = np.pi * (rolled**2).mean(axis=1), np.pi * ((rolled - depth) ** 2).mean(axis=1)
     outline = rolled[among] * np.exp(1j * angle[among])
     nominal = float(rolled_area[among].mean())
     loss = 100 * ((rolled_area if bar.ribs else nominal) - left)[among] / nominal
-    ribs = bar.ribs
+    ribs, length = bar.ribs, 1 / (1 + bar.strain(stations))
     return {
         "simulated": True,
         "length_mm": bar.length,
@@ -31,11 +34,35 @@ def true_figures(bar: Bar) -> dict[str, Any]:
         "nominal_perimeter_mm": float(np.abs(outline - np.roll(outline, 1, axis=1)).sum(axis=1).mean()),
         "mean_corrosion_percent": float(loss.mean()) if sound.any() else None,
         "peak_corrosion_percent": float(loss.max()) if sound.any() else None,
+        "lost_percent": 100 * float((rolled_area - left) @ length / (rolled_area @ length)),
+        "worst_loss_percent": 100 * float((rolled_area - left).max()) / nominal,
         "deepest_pit_mm": float(depth.max()),
-        "yield_zones_mm": sorted([max(zone.start, 0), min(zone.end, bar.length)] for zone in bar.zones),
+        "yield_zones_mm": _zones(bar),
+        "load": _load(bar),
         "hook": _hook(bar),
         "rib_pitch_mm": (ribs.pitch + (ribs.second_pitch or ribs.pitch)) / 2 if ribs and ribs.rows else None,
         "mass_g": 7.85e-3 * float(bar.areas(stations).mean()) * bar.length,
+    }
+
+
+def _zones(bar: Bar) -> list[list[float]]:
+    spans = [(zone.start, zone.end) for zone in bar.zones]
+    if bar.load:
+        spans += spans_of(bar.pulled.stations, bar.pulled.strain > (bar.load.steel.plateau / 2 or PROOF_STRAIN))
+    return sorted([max(start, 0), min(end, bar.length)] for start, end in spans)
+
+
+def _load(bar: Bar) -> dict[str, Any] | None:
+    if (load := bar.load) is None:
+        return None
+    pulled, hook = bar.pulled, _hook(bar)
+    return {
+        "peak_force_kN": float(pulled.force.max()) / 1000,
+        "cracks_mm": list(load.cracks),
+        "fy_MPa": load.steel.fy,
+        "bond_stress_MPa": load.bond,
+        "yielded_bond_stress_MPa": load.bond if load.yielded_bond is None else load.yielded_bond,
+        "hook_force_kN": hook and float(np.interp(hook["start_mm"], pulled.stations, pulled.force)) / 1000,
     }
 
 

@@ -1,6 +1,6 @@
-"""From the model of a bar to how far each station was stretched."""
+"""From the model of a bar to how far each station was stretched, by the evidence of its rings and a prior on the load."""
 
-from rebarscan.strain.evidence import LEAST_STRAIN
-from rebarscan.strain.stretch import Strain, read_strain
+from rebarscan.strain.reading import Strain, read_strain
+from rebarscan.strain.rolled_size import LEAST_STRAIN
 
 __all__ = ["LEAST_STRAIN", "Strain", "read_strain"]

@@ -1,148 +1,131 @@
-"""How well each ring of cells agrees with a bar that has yielded, and with one that has only corroded."""
+"""What each ring of cells says about its own strain, before anything is assumed of the load."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 from scipy import ndimage
 
-from rebarscan._numerics.arrays import Array
-from rebarscan.intact import _weighing
-from rebarscan.intact.fitting import BarFit, Fitter, smooth_share
-from rebarscan.intact.texture import DENSITIES
-from rebarscan.relief.cells import COLUMNS, all_round, neighbourhood_mean
-from rebarscan.relief.spread import Spread
+from rebarscan._numerics.arrays import Array, ease
+from rebarscan.intact import ROLLED_DRIFT, BarFit, Fitter, smooth_share
+from rebarscan.relief import Spread
+from rebarscan.relief.cells import COLUMNS, neighbourhood_mean
 
-# Mild steel jumps to a strain of 1.5 to 2.5 % at a yield front, and rolling varies the area by about 0.5 %.
-LEAST_STRAIN, _USUAL_PLATEAU = 0.011, 0.019
-STRAINS = np.arange(0, 0.0501, 0.00125)
-ROUGHER = 0.15  # in the logarithm, over many cells: more than chance gives, and less than 0.05 mm of corrosion does
-_LEVEL_DOUBT = 0.0005  # diameters: how well the rolled size and the axis are known at one ring
+STRAINS = np.r_[np.arange(30) * 0.0015, np.geomspace(0.045, 0.3, 46)]
+_SWOLLEN = np.arange(-6, 0) * 0.0015  # a ring may have been rolled larger than its neighbours suggest
+_THINNINGS = np.r_[_SWOLLEN, STRAINS]
+
+_PLACING = 0.0005  # diameters: how well the axis is known at one ring
+_ROLLED_ERROR, _STRAIN_ERROR = 0.002, 0.03  # of the rolled area at an unyielded ring; and of a steel's curve, relative
 _FEWEST_IN_PATCH = 4  # cells; however fine the texture, neighbours share the scanner's errors
-_AMPLY_SHOWN = 0.25  # of a ring, intact and evenly spread
-_STRONGEST_STEP = 6.0  # log-likelihood; corrosion can have a sharp edge too
+_SHARED_ERROR = 2.5  # log-likelihood past which a ring adds little, since its neighbours' errors are its own
+# The relief of a corroded surface over its depth, from the smoothest that was measured; and the log-weight of each.
+_FLOOR_RELIEFS = {0.07: 0.0, 0.2: -0.1}
+_CHANCE, _SHALLOW = 0.7, 5.0  # log-likelihood, and the depth in standard deviations of the texture over which it fades
+# Of the roughness, in its logarithm: how intact steel scatters over a diameter, and what a unit of strain adds.
+_ROUGHNESS_SCATTER, _ROUGHENING = 0.08, 0.5
+_MOST_FOR_ROUGHNESS = 0.5  # log-likelihood for each ring; yield may roughen real steel by more
+_YIELDS_TOGETHER = 0.3  # diameters, standard: a section does not yield alone
+
+
+def _blurring() -> Array:
+    # A thinned ring does not show how the rolled size drifts.
+    error = np.hypot(np.clip(STRAINS / 5, _ROLLED_ERROR, ROLLED_DRIFT), _STRAIN_ERROR * STRAINS)
+    weights = np.exp(-0.5 * ((_THINNINGS[:, None] - STRAINS) / error) ** 2) * np.gradient(_THINNINGS)[:, None]
+    return np.asarray(weights / weights.sum(axis=0))
+
+
+_BLURRING = _blurring()
 
 
 @dataclass(frozen=True)
 class RingEvidence:
-    """Log-likelihoods, over that of no strain."""
+    """The tables (rings, STRAINS) are log-likelihoods, over that of a ring which is corroded all round."""
 
     stations: Array
-    strained: Array  # (rows, STRAINS)
-    yielded: Array  # (rows,): of the strain that suits the ring best, among those that yield gives
-    steps: Array  # (2, rows): of a front that starts a zone here, and of one that ends it
-    strain: Array  # (rows,): what the ring's intact steel shows by itself
-    support: Array  # (rows,): the share of the ring that this rests on; NaN if none of it was seen
-    noise: float  # of that strain, in a ring that is intact all round
-    rolled_strain: Array  # (rows,): the drift of the rolled size that was taken off it
-    drift: float  # the standard deviation of such drift
-    spread: Spread | None
+    surface: Array  # that its smooth surface is as thin as this strain would make it
+    rougher: Array  # that this surface is intact, by its finest relief; 0 or less
+    spread: Array  # that its ribs or marks have spread by this strain
+    relief: Array  # that a smooth surface so far down is the floor of even corrosion, over that it is intact
+    area: Array  # (rings,): as scanned, over the rolled bar's mean
+    thinning: Array  # (rings,): the strain that its smooth surface shows by itself
+    drift: Array  # (rings,): what was taken off that as the drift of the rolled size
+    precision: Array  # (rings,): of that; 0 where it has none
+    support: Array  # (rings,): the share of it that is smooth
 
     @classmethod
-    def of(
-        cls, fitter: Fitter, free: BarFit, rolled: Array, corroded: BarFit, spread: Spread | None, drift: float
-    ) -> RingEvidence:
-        """`rolled` is the size before yield, and `corroded` the best fit that has no yield anywhere."""
-        cells, texture = fitter.cells, free.texture
-        per_mm = fitter.variance(free, np.hypot(texture.height, _LEVEL_DOUBT * cells.diameter)) ** -0.5
-        odds = texture.odds(cells)
+    def of(cls, fitter: Fitter, fit: BarFit, rolled: Array, spread: Spread | None, mute: Array) -> RingEvidence:
+        """`rolled` is the size before yield. In `mute` rings a smooth surface says nothing, but still bounds the strain."""
+        cells, texture, height = fitter.cells, fit.texture, fitter.heights(fit)
+        variance = fitter.variance(fit, np.hypot(texture.height, _PLACING * cells.diameter))
+        patch = max(texture.patch, _FEWEST_IN_PATCH)
+        drops = fit.size[:, None] - rolled[:, None] / np.sqrt(1 + _THINNINGS)
+        table = texture.ring_likelihoods(cells, height, variance, drops) / patch
+        table = np.sign(table) * _SHARED_ERROR * np.log1p(np.abs(table) / _SHARED_ERROR)
+        table[mute] = np.clip(table[mute] - table[mute][:, len(_SWOLLEN), None], None, 0)
 
-        def likelihoods(fit: BarFit, sizes: Array) -> Array:
-            deviation, drops = fitter.heights(fit) * per_mm, fit.size[:, None] - sizes
-            table = _weighing.ring_likelihoods(deviation, per_mm, drops, odds, cells.seen, DENSITIES)
-            return table / max(texture.patch, _FEWEST_IN_PATCH)
-
-        sizes = np.column_stack([rolled[:, None] / np.sqrt(1 + STRAINS), free.size])
-        table = likelihoods(free, sizes)
-        table[:, :1] = np.maximum(table[:, :1], likelihoods(corroded, corroded.size[:, None]))
-        table = (table - table[:, :1]) * free.intact.any()  # with no intact steel, the surface shows nothing
-        # The marks lie far apart, so steel that is intact all round shows a front better than they do.
-        hidden = np.exp(-all_round(smooth_share(fitter, free)) / _AMPLY_SHOWN)
-        if spread:
-            table += hidden[:, None] * spread.likelihoods(np.append(STRAINS, _USUAL_PLATEAU))
-        allowed = (rolled[:, None] / sizes) ** 2 - 1 >= LEAST_STRAIN
-        yielded, intact = np.where(allowed, table, -np.inf).max(axis=1), smooth_share(fitter, free)
-        if spread:  # nothing but yield spreads them, and yield always does
-            yielded = np.where(
-                (spread.strain > 1.25 * LEAST_STRAIN) & (hidden > 0.4), np.maximum(yielded, 1.5), yielded
-            )
-            yielded = np.where(spread.lies_still(LEAST_STRAIN / 2), np.minimum(yielded, -1.5), yielded)
-        weight, support = (
-            intact * neighbourhood_mean(intact) ** 4 * per_mm**2,
-            np.where(cells.seen.any(axis=1), intact.mean(axis=1), np.nan),
-        )
-        noise = 4 * texture.height / cells.diameter * np.sqrt(texture.patch / COLUMNS)
-        size = free.size + (weight * fitter.heights(free)).sum(axis=1) / (weight.sum(axis=1) + 1e-9)
+        smooth = smooth_share(fitter, fit) * ~mute[:, None]
+        weight = smooth * neighbourhood_mean(smooth) ** 4 / fitter.variance(fit, texture.height)
+        above = (weight * height).sum(axis=1) / (weight.sum(axis=1) + 1e-9)
+        thinning = (rolled / (fit.size + above)) ** 2 - 1
+        scatter = (weight * (height - above[:, None]) ** 2).sum(axis=1) / (weight.sum(axis=1) + 1e-9)
+        support = smooth.mean(axis=1)
+        surface = _above_chance(np.log(np.exp(table) @ _BLURRING), STRAINS * cells.diameter / 4 / texture.height)
         return cls(
             cells.stations,
-            table[:, :-1],
-            yielded,
-            _steps(fitter, free) * free.intact.any(),
-            (rolled / size) ** 2 - 1,
+            surface,
+            -np.minimum(_too_rough(cells.roughness, smooth, thinning), np.maximum(surface, 0)),
+            spread.likelihoods(STRAINS) if spread else np.zeros((len(rolled), len(STRAINS))),
+            _as_corroded_floor(scatter, support, COLUMNS / patch, thinning, cells.diameter),
+            _carrying_area(fitter, fit, height) / rolled.mean() ** 2,
+            thinning,
+            (rolled.mean() / rolled) ** 2 - 1,
+            weight.sum(axis=1) / patch * (cells.diameter / 4) ** 2,
             support,
-            noise,
-            ((rolled.mean() / rolled) ** 2 - 1) * (drift > 0.001),
-            drift,
-            spread,
         )
 
-    def discounted(self, fitter: Fitter, free: BarFit, rolled: Array) -> RingEvidence:
-        """What is left of the evidence for yield, once shallow corrosion has had its say.
 
-        The floor of a shallow patch is nearly as flat and smooth as intact steel. But it lies only just below the
-        bar, is seldom all round it, and is a little rougher, which shows when many cells are pooled.
-        """
-        cells, intact = fitter.cells, smooth_share(fitter, free)
-        window = int(1.3 * cells.diameter / cells.step) | 1
-        excess, count = ndimage.uniform_filter1d(excess_roughness(fitter, free, intact), window, mode="constant")
-        alike = np.clip(1 - excess / (count + 1e-9) / ROUGHER, -1, 1)
-        clear = np.clip(((rolled - free.size) / free.texture.height - 2) / 3, 0.15, 1)
-        weight = 0.6 * clear * (0.5 + np.minimum(all_round(intact), 0.5)) * np.maximum(alike, 0.05)
+def _above_chance(table: Array, depths: Array) -> Array:
+    """The top of a ring that is corroded all round looks a little like intact steel, the more so the shallower it is.
 
-        def weighed(likelihood: Array) -> Array:
-            return np.asarray((np.minimum(likelihood.T, 0) + np.maximum(likelihood.T, 0) * weight).T)
-
-        if self.spread:  # that is evidence of its own
-            weight = np.maximum(weight, 0.6 * (self.spread.strain > LEAST_STRAIN))
-            alike = np.where(self.spread.strain > LEAST_STRAIN, 1, alike)
-        against = 0.15 * np.minimum(alike, 0) * np.maximum(self.yielded, 0)
-        return replace(self, strained=weighed(self.strained), yielded=weighed(self.yielded) + against)
-
-
-def front_reach(diameter: float) -> float:
-    """How far either side of its middle a front is modelled, in mm."""
-    return max(0.65 * diameter, 7.0)
-
-
-def _steps(fitter: Fitter, free: BarFit) -> Array:
-    """A front lowers the whole ring at once, corroded or not; corrosion's own ups and downs differ round the bar."""
-    cells, texture, height = fitter.cells, free.texture, fitter.heights(free)
-    variance = 0.8 * fitter.variance(free, texture.height) * np.exp(texture.excess(cells)) + (0.35 * height) ** 2
-    half = max(round(0.5 * front_reach(cells.diameter) / cells.step), 1)
-    layers = np.array([height + free.size[:, None], variance, cells.seen])
-    layers = np.pad(ndimage.uniform_filter1d(layers, 3, axis=1), ((0, 0), (half, half), (0, 0)))
-    before, after = layers[:, : -2 * half], layers[:, 2 * half :]
-    spread, seen = np.sqrt(before[1] + after[1] + 1e-12), before[2] * after[2] > 0.9
-    drop, jump = (before[0] - after[0]) / spread, _USUAL_PLATEAU * cells.diameter / 4 / spread
-    # Student's t with 5 degrees of freedom, since the wall of a pit is a step of any size.
-    gains = [np.log((1 + drop**2 / 5) / (1 + (sign * drop - jump) ** 2 / (5 + jump**2 / 5))) for sign in (1, -1)]
-    likelihood = 3 * (np.array(gains) * seen).sum(axis=2) / np.sqrt(3 * max(texture.patch, _FEWEST_IN_PATCH))
-    return np.asarray(_STRONGEST_STEP * np.tanh(likelihood / _STRONGEST_STEP))
-
-
-def excess_roughness(fitter: Fitter, fit: BarFit, intact: Array) -> Array:
-    """For each ring (2, rows): the summed excess of roughness of its seemingly intact cells, and their number."""
-    known = intact * np.isfinite(fitter.cells.roughness)
-    return np.array([np.nansum(known * (fitter.cells.roughness - fit.texture.roughness), axis=1), known.sum(axis=1)])
-
-
-def opposite_sides(intact: Array, angle: Array, rows: int) -> Array:
-    """For each ring, the share of it that shows the size whatever the centre, pooled over so many rows.
-
-    An arc on one side cannot tell a smaller bar from one that lies to the side; intact steel all round gives 1.
+    So any smaller strain has that much of a ring's evidence too. `depths` are in standard deviations of the texture.
     """
-    basis = np.stack([np.ones_like(angle), np.cos(angle), np.sin(angle)], axis=1)
-    normal = (basis * intact[:, None]) @ basis.transpose(0, 2, 1) / intact.shape[1]
-    pooled = ndimage.uniform_filter1d(normal, rows, axis=0, mode="constant") + 1e-9 * np.eye(3)
-    return np.asarray(normal[:, 0, 0] / (np.linalg.inv(pooled)[:, 0, 0] * pooled[:, 0, 0]))
+    chance = np.minimum(table, _CHANCE * np.exp(-((depths / _SHALLOW) ** 2)))
+    return np.asarray(np.maximum(table, np.maximum.accumulate(chance[:, ::-1], axis=1)[:, ::-1]))
+
+
+def _too_rough(roughness: Array, smooth: Array, thinning: Array) -> Array:
+    """Shallow corrosion is too little rougher than intact steel for a cell to show it, but a diameter of bar does."""
+    weight, sound = smooth * neighbourhood_mean(smooth) ** 2 * np.isfinite(roughness), thinning < 2 * _ROLLED_ERROR
+    sums, counts = (weight * np.nan_to_num(roughness)).sum(axis=1), weight.sum(axis=1)
+    if not counts[sound].sum() > 1:
+        return np.zeros((len(thinning), len(STRAINS)))
+    sums, counts = ndimage.uniform_filter1d([sums - counts * sums[sound].sum() / counts[sound].sum(), counts], 9)
+    excess = np.maximum((sums / (counts + 0.5) * ~sound)[:, None] - _ROUGHNESS_SCATTER / 4 - _ROUGHENING * STRAINS, 0)
+    return np.asarray(np.minimum((excess / _ROUGHNESS_SCATTER) ** 2 / 10, _MOST_FOR_ROUGHNESS) * (STRAINS > 0))
+
+
+def _as_corroded_floor(scatter: Array, support: Array, per_ring: float, thinning: Array, diameter: float) -> Array:
+    """Corrosion leaves a relief that grows with its depth. `scatter` is the variance of each ring's smooth cells."""
+    samples = support * per_ring
+    sound = samples**2 * (thinning < 2 * _ROLLED_ERROR)
+    if not sound.sum() > 0:
+        return np.zeros((len(scatter), len(STRAINS)))
+    intact = np.average(scatter, weights=sound) + 1e-12
+    samples, squares = ndimage.uniform_filter1d([samples, samples * scatter], 5)[..., None]
+    ratios = []
+    for relief, weight in _FLOOR_RELIEFS.items():
+        corroded = intact + (relief * STRAINS * diameter / 4) ** 2
+        ratios.append(weight + (squares * (1 / intact - 1 / corroded) - samples * np.log(corroded / intact)) / 2)
+    # Cells were chosen for being smooth, so only a ring that is smooth all round can be too smooth.
+    ratio = np.max(ratios, axis=0)
+    return np.where(ratio > 0, ratio, ratio * ease(2.5 * support - 1.25)[:, None])
+
+
+def _carrying_area(fitter: Fitter, fit: BarFit, height: Array) -> Array:
+    """The square of each ring's radius, with what corrosion took averaged along the bar."""
+    cells, rows = fitter.cells, _YIELDS_TOGETHER * fitter.cells.diameter / fitter.cells.step
+    left = ((1 + height / fit.size[:, None]) ** 2 * cells.seen).sum(axis=1)
+    left, seen = ndimage.gaussian_filter1d([left, cells.seen.sum(axis=1)], rows, mode="nearest")
+    return np.asarray(fit.size**2 * (left + 1e-6) / (seen + 1e-6))

@@ -43,6 +43,7 @@ class Case:
     scanner: Scanner = field(default_factory=Scanner)
     slack: float = 1  # on the tolerances, where the scan holds less to go on
     as_mesh: bool = False
+    options: dict = field(default_factory=dict)
 
     def scan(self):
         return rebarscan.Scan(*self.scanner.mesh(self.bar)) if self.as_mesh else self.scanner.cloud(self.bar)
@@ -235,7 +236,7 @@ def errors(case, result):
 
 
 def analyze_case(case):
-    return rebarscan.analyze(case.scan(), fy_MPa=FY, bond_stress_MPa=BOND_STRESS)
+    return rebarscan.analyze(case.scan(), **{"fy_MPa": FY, "bond_stress_MPa": BOND_STRESS} | case.options)
 
 
 def beyond_tolerance(case, found):
