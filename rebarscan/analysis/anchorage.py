@@ -145,8 +145,9 @@ def _possible_fronts(bar: ResidualBar, slices: Slices, length: UnyieldedLength) 
         stations, lengths = np.array([front[0] for front in fronts]), np.full(len(fronts), length.value)
     areas = slices.mean_area(stations - diameter / 2, diameter)
     for station, area, reach in fronts:
-        if area is not None:  # the force is known better than where the front lies in a patch
-            areas[np.abs(stations - station) <= reach + diameter / 8] = area
+        if area is not None:  # in a patch, the force is known better than where the front lies
+            near, own = np.abs(stations - station) <= reach + diameter / 8, areas[np.abs(stations - station).argmin()]
+            areas[near] = area + np.nan_to_num(areas[near] - own) / 2
     return areas if bar.hook else np.sort(areas), lengths
 
 

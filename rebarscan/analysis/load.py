@@ -13,7 +13,7 @@ from rebarscan.notices import Notice, notice
 
 _SPACING, _FRONT = 0.25, 0.4  # diameters: between readings, and that of a zone which its front takes up
 _MOST_READINGS = 150
-_UNEVEN, _UNEVEN_LENGTH = 0.008, 1.0  # standard deviation of the steel's strength along a bar; and its reach, diameters
+_UNEVEN, _UNEVEN_LENGTH = 0.01, 1.5  # standard deviation of the steel's strength along a bar; and its reach, diameters
 _RING_ERROR = 0.001  # of one reading's strain
 _BOND, _BOND_SCATTER = 0.01, 0.02  # of f_y: what bond is, as far as the zone does not show it
 _ANOTHER_CRACK = 14.0  # the fall in χ² that it must bring
@@ -148,7 +148,8 @@ def _readings(bar: ResidualBar, slices: Slices, strains: tuple[Array, Array], st
     covariance += np.outer(force, force) * _UNEVEN**2 * np.exp(-apart / (_UNEVEN_LENGTH * diameter))
     order = np.argsort(station)
     columns = station, np.r_[strain, at_front], np.r_[area, fronts[1]], force
-    return _Readings(*(each[order] for each in columns), covariance=covariance[np.ix_(order, order)])
+    station, strain, area, force = (each[order] for each in columns)
+    return _Readings(station, strain, area, force, covariance[np.ix_(order, order)])
 
 
 class _Pull:

@@ -41,6 +41,17 @@ class OtherReading(Loss):
     is_safer: bool
     settled_by: str
 
+    @classmethod
+    def of(cls, loss: Loss, cause: str, stretches: list[list[float]], area: float, settled_by: str) -> OtherReading:
+        return cls(
+            **vars(loss),
+            cause=cause,
+            stretches_mm=stretches,
+            nominal_area_mm2=area,
+            is_safer=cause != "yield",
+            settled_by=settled_by,
+        )
+
 
 @dataclass(frozen=True)
 class CountedSlices:
@@ -77,7 +88,7 @@ def strain_readings(slices: CountedSlices, reading: Strain) -> tuple[list[Loss],
     loss = slices.loss(above * inside, slices.unyielded & ~inside)
     settled_by = "Whether the bar was ever loaded (--loaded), a crack there, or its weight against the original's"
     spans = [list(span) for span in reading.undecided]
-    return ends, OtherReading(*astuple(loss), "yield", spans, slices.nominal_area, False, settled_by)
+    return ends, OtherReading.of(loss, "yield", spans, slices.nominal_area, settled_by)
 
 
 def size_reading(slices: CountedSlices, diameters: tuple[float, float]) -> OtherReading | None:
@@ -86,9 +97,7 @@ def size_reading(slices: CountedSlices, diameters: tuple[float, float]) -> Other
         return None
     area, spans = np.pi * size**2 / 4, [slices.station[[0, -1]].tolist()]
     settled_by = "The size on the drawing (--diameter), or a sound bar of the batch (--reference)"
-    return OtherReading(
-        *astuple(slices.loss(grown=area / slices.nominal_area)), "loss_all_over", spans, area, True, settled_by
-    )
+    return OtherReading.of(slices.loss(grown=area / slices.nominal_area), "loss_all_over", spans, area, settled_by)
 
 
 def notice_on(other: OtherReading, own: Loss, diameter: float) -> Notice:

@@ -40,18 +40,28 @@ def yield_zones(reading: Strain, stations: Array, strain: Array, area: float) ->
     for zone in reading.zones:
         start, end = zone.start, zone.end
         own = strain[(stations >= start.station) & (stations <= end.station) & np.isfinite(strain)]
-        gauges = [
+        first, last = (
             (area * each[0], COVERAGE * area * each[1]) if each else (None, None) for each in (start.force, end.force)
-        ]
+        )
         zones.append(
             YieldZone(
-                float(start.station), float(end.station), *((float(own.max()), float(own.mean())) if len(own) else (None, None)),
-                start.is_open, end.is_open, start.uncertainty, end.uncertainty,
-                "given" if zone.rule == "given" else "found", zone.rule,
-                reading.spread.mean_strain(start.station, end.station) if reading.spread else None,
-                *gauges[0], *gauges[1],
+                start_mm=float(start.station),
+                end_mm=float(end.station),
+                peak_strain=float(own.max()) if len(own) else None,
+                mean_strain=float(own.mean()) if len(own) else None,
+                open_start=start.is_open,
+                open_end=end.is_open,
+                start_uncertainty_mm=start.uncertainty,
+                end_uncertainty_mm=end.uncertainty,
+                source="given" if zone.rule == "given" else "found",
+                rule=zone.rule,
+                rib_strain=reading.spread.mean_strain(start.station, end.station) if reading.spread else None,
+                start_area_mm2=first[0],
+                start_area_uncertainty_mm2=first[1],
+                end_area_mm2=last[0],
+                end_area_uncertainty_mm2=last[1],
             )
-        )  # fmt: skip
+        )
     return zones
 
 
@@ -62,15 +72,15 @@ def notices_on_yield(bar: SlicedBar, intact: IntactSurface, reading: Strain, set
         return notices + [outside] * (len(reading.zones) < len(given))
     if reading.doubtful:
         text = (
-            f"From {listed(reading.doubtful)}, inside a yield zone, the bar may not have yielded. The corrosion there is "
-            "left out of the levels, but their intervals hold it. If the zone is two, give them with --yield-zone."
+            f"From {listed(reading.doubtful)}, inside a yield zone, the bar may not have yielded. The corrosion there "
+            "is left out of the levels, but their intervals hold it. If the zone is two, give them with --yield-zone."
         )
         notices.append(notice("zone_partly_hidden", text))
     for front in (front for zone in reading.zones for front in (zone.start, zone.end) if front.is_hidden):
         text = (
             f"A yield front lies somewhere from {min(front.inner, front.outer):.0f} to "
-            f"{max(front.inner, front.outer):.0f} mm, where corrosion or a gap hides it. The zone ends on the safe side "
-            "of that, and the intervals hold the rest. If you can see the front on the bar, give it with --yield-zone."
+            f"{max(front.inner, front.outer):.0f} mm, where corrosion or a gap hides it. The zone ends on the safe "
+            "side of that, and the intervals hold the rest. If you can see the front, give it with --yield-zone."
         )
         notices.append(notice("front_hidden", text))
     bare = bar.measured & (intact.intact_share < SHOWS_STRAIN) & (reading.spread is None) & ~intact.unyielded

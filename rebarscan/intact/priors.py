@@ -75,7 +75,7 @@ def rolled_size(cells: Cells, strained: Spans = (), scatter: float = ROLLED_DRIF
     count, reach = len(cells.stations), _STRAIN_LENGTH * cells.diameter
     length = np.where(inside := within(cells.stations, strained), reach, _DRIFT_LENGTH) / cells.step
     weight = 1 / (4 * length * (np.where(inside, scatter, ROLLED_DRIFT) * cells.diameter / 4) ** 2)
-    return np.asarray(sum(penalty_bands(count, k, weight * f) for k, f in enumerate((1, 2 * length**2, length**4))))
+    return np.asarray(sum(penalty_bands(count, k, f * weight * length ** (2 * k)) for k, f in enumerate((1, 2, 1))))
 
 
 def drift_correlation(apart: Array) -> Array:

@@ -16,7 +16,7 @@ SLACK, SHOULDER, FLOORS = 0, 1, 2
 # Probabilities for each step: of a crack or of the point midway between two, and of another bond.
 _TURNS, _NEW_BOND = 0.016, 0.008
 # The same of leaving a shoulder, each way; of reaching a band's end; and of its floor sinking or rising by one level.
-_OFF_SHOULDER, _BAND_ENDS, _FLOOR_WANDERS = 0.1, 0.02, 0.1
+_OFF_SHOULDER, _BAND_ENDS, _FLOOR_WANDERS = 0.1, 0.02, 0.08
 
 
 def usual_slack_states(slack: float, band_starts: float, floors: int) -> Array:

@@ -9,8 +9,8 @@ from scipy import ndimage
 
 from rebarscan._numerics.arrays import Array, ease
 from rebarscan.intact import ROLLED_DRIFT, BarFit, Fitter, smooth_share
-from rebarscan.relief import Spread
 from rebarscan.relief.cells import COLUMNS, neighbourhood_mean
+from rebarscan.strain.rolled_size import RolledSize
 
 STRAINS = np.r_[np.arange(30) * 0.0015, np.geomspace(0.045, 0.3, 46)]
 _SWOLLEN = np.arange(-6, 0) * 0.0015  # a ring may have been rolled larger than its neighbours suggest
@@ -26,6 +26,7 @@ _CHANCE, _SHALLOW = 0.7, 5.0  # log-likelihood, and the depth in standard deviat
 # Of the roughness, in its logarithm: how intact steel scatters over a diameter, and what a unit of strain adds.
 _ROUGHNESS_SCATTER, _ROUGHENING = 0.08, 0.5
 _MOST_FOR_ROUGHNESS = 0.5  # log-likelihood for each ring; yield may roughen real steel by more
+_NECKED = 0.13  # the strain from which a stretch no longer follows the force, but draws in on itself
 _YIELDS_TOGETHER = 0.3  # diameters, standard: a section does not yield alone
 
 
@@ -53,46 +54,56 @@ class RingEvidence:
     drift: Array  # (rings,): what was taken off that as the drift of the rolled size
     precision: Array  # (rings,): of that; 0 where it has none
     support: Array  # (rings,): the share of it that is smooth
+    necked: Array  # (rings,): smooth, and thinner than any even stretch leaves a bar
 
     @classmethod
-    def of(cls, fitter: Fitter, fit: BarFit, rolled: Array, spread: Spread | None, mute: Array) -> RingEvidence:
-        """`rolled` is the size before yield. In `mute` rings a smooth surface says nothing, but still bounds the strain."""
+    def of(cls, fitter: Fitter, fit: BarFit, rolled: RolledSize, found: bool) -> RingEvidence:
+        """`found` says that the scan has intact steel at all. If not, its surface only bounds the strain."""
         cells, texture, height = fitter.cells, fit.texture, fitter.heights(fit)
+        patch, smooth = (
+            max(texture.patch, _FEWEST_IN_PATCH),
+            smooth_share(fitter, fit) * found * ~rolled.unknown[:, None],
+        )
+        weight = smooth * neighbourhood_mean(smooth) ** 4 / fitter.variance(fit, texture.height)
+        total, support = weight.sum(axis=1) + 1e-9, smooth.mean(axis=1)
+        above = (weight * height).sum(axis=1) / total
+        thinning = (rolled.bent / (fit.size + above)) ** 2 - 1
+        scatter = (weight * (height - above[:, None]) ** 2).sum(axis=1) / total
+        necked = (thinning > _NECKED) & (support > 0.5)
+
         variance = fitter.variance(fit, np.hypot(texture.height, _PLACING * cells.diameter))
-        patch = max(texture.patch, _FEWEST_IN_PATCH)
-        drops = fit.size[:, None] - rolled[:, None] / np.sqrt(1 + _THINNINGS)
+        drops = fit.size[:, None] - rolled.bent[:, None] / np.sqrt(1 + _THINNINGS)
         table = texture.ring_likelihoods(cells, height, variance, drops) / patch
         table = np.sign(table) * _SHARED_ERROR * np.log1p(np.abs(table) / _SHARED_ERROR)
-        table[mute] = np.clip(table[mute] - table[mute][:, len(_SWOLLEN), None], None, 0)
-
-        smooth = smooth_share(fitter, fit) * ~mute[:, None]
-        weight = smooth * neighbourhood_mean(smooth) ** 4 / fitter.variance(fit, texture.height)
-        above = (weight * height).sum(axis=1) / (weight.sum(axis=1) + 1e-9)
-        thinning = (rolled / (fit.size + above)) ** 2 - 1
-        scatter = (weight * (height - above[:, None]) ** 2).sum(axis=1) / (weight.sum(axis=1) + 1e-9)
-        support = smooth.mean(axis=1)
-        surface = _above_chance(np.log(np.exp(table) @ _BLURRING), STRAINS * cells.diameter / 4 / texture.height)
+        mute = rolled.unknown | necked | (not found)
+        table[mute] = np.minimum(table[mute] - table[mute][:, len(_SWOLLEN), None], 0)
+        surface = _above_chance(np.log(np.exp(table) @ _BLURRING), STRAINS[1] * cells.diameter / 4 / texture.height)
         return cls(
             cells.stations,
             surface,
             -np.minimum(_too_rough(cells.roughness, smooth, thinning), np.maximum(surface, 0)),
-            spread.likelihoods(STRAINS) if spread else np.zeros((len(rolled), len(STRAINS))),
+            rolled.spread.likelihoods(STRAINS) if rolled.spread else np.zeros_like(surface),
             _as_corroded_floor(scatter, support, COLUMNS / patch, thinning, cells.diameter),
-            _carrying_area(fitter, fit, height) / rolled.mean() ** 2,
+            _carrying_area(fitter, fit, height) / rolled.size.mean() ** 2,
             thinning,
-            (rolled.mean() / rolled) ** 2 - 1,
-            weight.sum(axis=1) / patch * (cells.diameter / 4) ** 2,
+            (rolled.size.mean() / rolled.size) ** 2 - 1,
+            total / patch * (cells.diameter / 4) ** 2,
             support,
+            necked,
         )
 
 
-def _above_chance(table: Array, depths: Array) -> Array:
-    """The top of a ring that is corroded all round looks a little like intact steel, the more so the shallower it is.
+def _above_chance(table: Array, step: float) -> Array:
+    """The top of shallow corrosion all round looks much like intact steel, so a smaller strain shares its evidence.
 
-    So any smaller strain has that much of a ring's evidence too. `depths` are in standard deviations of the texture.
+    `step` is the depth between the first two strains, in standard deviations of the texture.
     """
-    chance = np.minimum(table, _CHANCE * np.exp(-((depths / _SHALLOW) ** 2)))
-    return np.asarray(np.maximum(table, np.maximum.accumulate(chance[:, ::-1], axis=1)[:, ::-1]))
+    shared = table.copy()
+    for lower in range(1, min(int(2 * _SHALLOW / step) + 1, len(STRAINS))):
+        depth = (STRAINS[lower:] - STRAINS[:-lower]) / STRAINS[1] * step
+        chance = np.minimum(table[:, lower:], _CHANCE * np.exp(-((depth / _SHALLOW) ** 2)))
+        np.maximum(shared[:, :-lower], chance, out=shared[:, :-lower])
+    return shared
 
 
 def _too_rough(roughness: Array, smooth: Array, thinning: Array) -> Array:
@@ -120,7 +131,7 @@ def _as_corroded_floor(scatter: Array, support: Array, per_ring: float, thinning
         ratios.append(weight + (squares * (1 / intact - 1 / corroded) - samples * np.log(corroded / intact)) / 2)
     # Cells were chosen for being smooth, so only a ring that is smooth all round can be too smooth.
     ratio = np.max(ratios, axis=0)
-    return np.where(ratio > 0, ratio, ratio * ease(2.5 * support - 1.25)[:, None])
+    return np.asarray(np.where(ratio > 0, ratio, ratio * ease(2.5 * support - 1.25)[:, None]))
 
 
 def _carrying_area(fitter: Fitter, fit: BarFit, height: Array) -> Array:

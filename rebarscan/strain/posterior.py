@@ -7,6 +7,7 @@ suit the rings, and so is the other way to a thin, smooth bar: even corrosion.
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -16,7 +17,9 @@ from rebarscan._numerics.arrays import Array, runs
 from rebarscan.strain._chain import FLOORS, SHOULDER, sweep, usual_slack_states
 from rebarscan.strain.evidence import STRAINS, RingEvidence
 from rebarscan.strain.rolled_size import LEAST_STRAIN
-from rebarscan.strain.steels import STEELS, STRESS_STEP, STRESSES, strain_tables
+from rebarscan.strain.steels import STRESS_STEP, STRESSES, SteelKind, strain_table
+
+POSSIBLE = 0.05  # the probability from which an interval holds a reading
 
 _RINGS_PER_STEP = 2  # a fifth of the diameter
 _LEVEL = 2 * STRESS_STEP  # between forces, in the logarithm
@@ -30,9 +33,10 @@ _CRACK_ODDS = 7.0  # of yield where a crack is to be expected, over that anywher
 _BREAKS = 0.5  # the logarithm of the true stress over f_y that no steel bears
 _UNEXPLAINED = 1e-7  # at each step: a change of force that no bond makes
 _SHALLOWEST_FLOOR = int(np.searchsorted(STRAINS, 0.009))  # less is the drift of rolling
-_ON_SHOULDER = 0.5  # weight of a ring whose thinning follows from nothing
+_ON_SHOULDER = 0.42  # weight of a ring whose thinning follows from nothing
 # Log-likelihoods for each ring, at the least, of corrosion that is as smooth as intact steel.
-_SMOOTH_FLOOR, _SMOOTH_SHOULDER = -0.2, -1.0
+_SMOOTH_FLOOR, _SMOOTH_SHOULDER = -0.3, -1.0
+_ROUGH_FLOOR = 0.1  # and at the most, of corrosion that is rougher
 _LEVEL_BAND, _DEEPEST_PLATEAU = 0.1, 0.038  # the least probability that a band is yield, down to this strain
 _NEGLIGIBLE = 9.0  # log-probability below the likeliest steel's
 
@@ -74,7 +78,7 @@ class Posterior:
         )
 
     def stretches(self, edge: float, peak: float) -> list[tuple[int, int]]:
-        """Runs of rings whose probability of yield passes `edge`, and somewhere `peak`, with more than rolling gives."""
+        """Runs of rings whose probability of yield passes `edge`, and `peak` where it is more than rolling gives."""
         real = (self.yielded > peak) & (self.if_yielded > LEAST_STRAIN)
         return [(start, stop) for start, stop in runs(self.yielded > edge) if real[start:stop].any()]
 
@@ -82,11 +86,12 @@ class Posterior:
         return np.asarray(STRAINS[(np.cumsum(self.strain.T, axis=0) < share).sum(axis=0).clip(0, len(STRAINS) - 1)])
 
 
-def weigh_loads(evidence: RingEvidence, prior: LoadPrior) -> Posterior:
+def weigh_loads(evidence: RingEvidence, prior: LoadPrior, steels: Sequence[SteelKind]) -> Posterior:
     rings, area = len(evidence.area), np.log(evidence.area)
     fits = (np.exp(evidence.surface + evidence.rougher + evidence.spread) * prior.allowed).astype(np.float32)
     # Concrete cracks where the bar has corroded most, and a bar is often cut out at a crack.
-    fits[worst := area.argmin(), 1:] *= 1 + _CRACK_ODDS * (1 - evidence.support[worst])
+    worst = area.argmin()
+    fits[worst, 1:] *= 1 + _CRACK_ODDS * (1 - evidence.support[worst])
     fits[0, 1:] *= 1 + _CRACK_ODDS * prior.is_hooked
     slack_fits = _by_step(_slack_fits(evidence, prior))
     forces = np.arange(np.floor(min(area.min(), 0) / _LEVEL - 8), _GREATEST_FORCE / _LEVEL) * _LEVEL
@@ -102,7 +107,8 @@ def weigh_loads(evidence: RingEvidence, prior: LoadPrior) -> Posterior:
     if prior.loaded < 1:
         chain = _Chain(np.zeros((len(restarts), 8), np.float32), slack_fits, restarts, 0, _BAND_STARTS[0])
         sums.add(np.log(1 - prior.loaded) + chain.likelihood, chain.probabilities(rings)[1])
-    for steel, table in zip(STEELS, strain_tables(), strict=True) if prior.loaded else ():
+    for steel in steels if prior.loaded else ():
+        table = strain_table(steel)
         places, by_stress = on_area if steel.follows_area else on_any, fits @ table.T
         ring_fits = by_stress.take(places)
         chain = _Chain(_by_step(ring_fits), slack_fits, restarts, _LEVEL_SHARE, _BAND_STARTS[1])
@@ -121,7 +127,7 @@ def weigh_loads(evidence: RingEvidence, prior: LoadPrior) -> Posterior:
 
 
 def _slack_fits(evidence: RingEvidence, prior: LoadPrior) -> Array:
-    rough = np.minimum(evidence.relief, np.maximum(evidence.surface, 0) / 2)
+    rough = np.minimum(evidence.relief, np.clip(evidence.surface, 0, _ROUGH_FLOOR))
     floors = (evidence.surface + np.maximum(rough, _SMOOTH_FLOOR))[:, _SHALLOWEST_FLOOR:]
     shoulder = (evidence.surface + np.maximum(rough, _SMOOTH_SHOULDER))[:, _SHALLOWEST_FLOOR // 2 :].max(
         axis=1
@@ -151,7 +157,11 @@ class _Chain:
         fits = [np.ascontiguousarray(each[::way]) for each in self._fits]
         forces, slack = np.empty((len(fits[0]), len(_SLOPES), fits[0].shape[1]), np.float32), np.empty_like(fits[1])
         restarts = np.roll(self._restarts[::way], way < 0)
-        return sweep(*fits, restarts, _SLOPES, *self._usual, forces, slack), forces[::way, ::way], slack[::way]
+        return (
+            sweep(fits[0], fits[1], restarts, _SLOPES, *self._usual, forces, slack),
+            forces[::way, ::way],
+            slack[::way],
+        )
 
     def probabilities(self, rings: int) -> tuple[Array, Array]:
         """Of each force and of each slack state, at each ring, given all the rings."""
@@ -185,7 +195,7 @@ class _Sums:
 
     def posterior(self) -> Posterior:
         weights = np.exp([weight - self.greatest for weight, _ in self._parts])
-        mean = sum(share * row for share, (_, row) in zip(weights / weights.sum(), self._parts, strict=True))
+        mean = np.tensordot(weights / weights.sum(), [row for _, row in self._parts], 1)
         force, square = mean[:, 4:6].T / (mean[:, 3] + 1e-30)
         any_steel, gradual, plateau = mean[0, 6:9] + 1e-30
         return Posterior(

@@ -9,9 +9,9 @@ import numpy as np
 from rebarscan._numerics.arrays import COVERAGE, Array
 from rebarscan.strain.evidence import STRAINS, RingEvidence
 from rebarscan.strain.fronts import FRONT_WIDTH, FrontShape, fit_ramp, fit_step
-from rebarscan.strain.posterior import Posterior
+from rebarscan.strain.posterior import POSSIBLE, Posterior
 
-LIKELY, POSSIBLE = 0.7, 0.05  # probabilities of yield: as far as a zone is reported, and as far as its interval reaches
+_LIKELY = 0.7  # the probability of yield down to which a zone is reported
 _PLACE_ERROR = 0.04  # diameters, standard, for the same reason
 _RUST_ERROR = 0.25  # diameters, standard, where no steel is intact: the edge of a patch may pass for the front
 _WIDEST_SURE = 1.0  # diameters; a front that is known less well is hidden
@@ -47,7 +47,7 @@ class Zone:
 
 
 def find_zones(posterior: Posterior, evidence: RingEvidence, diameter: float, length: float) -> list[Zone]:
-    spans = posterior.stretches(LIKELY, 1 - POSSIBLE)
+    spans = posterior.stretches(_LIKELY, 1 - POSSIBLE)
     zones, count = [], len(evidence.stations)
     for number, (start, stop) in enumerate(spans):
         before = (spans[number - 1][1] + start) // 2 if number else 0
@@ -60,11 +60,11 @@ def find_zones(posterior: Posterior, evidence: RingEvidence, diameter: float, le
         # The shapes of its ends tell a ramp from a steep jump more finely than the chain does.
         shown = [end.ramp.likelihood - end.step.likelihood for end in ends if end and end.ramp]
         gradual = _gradual(posterior.gradual, sum(shown)) if shown else posterior.gradual
-        fronts = (
+        first, last = (
             end.front(gradual) if end else _open(*open_at)
             for end, open_at in zip(ends, ((0, -1), (length, 1)), strict=True)
         )
-        zones.append(Zone(*fronts, rule="proof_strain" if gradual > 0.5 else "half_jump"))
+        zones.append(Zone(first, last, "proof_strain" if gradual > 0.5 else "half_jump"))
     return [zone for zone in zones if zone.end.station - zone.start.station > FRONT_WIDTH * diameter / 2]
 
 
@@ -105,11 +105,11 @@ class _End:
     def of(cls, posterior: Posterior, evidence: RingEvidence, rings: Array, outward: int, diameter: float) -> _End:
         """Among these rings, which run outwards from inside the zone."""
         stations, yielded = evidence.stations[rings], posterior.yielded[rings]
-        inside = np.cumprod(yielded > LIKELY) > 0
+        inside = np.cumprod(yielded > _LIKELY) > 0
         falling = np.where(
             inside, np.maximum.accumulate((yielded * inside)[::-1])[::-1], np.minimum.accumulate(yielded)
         )
-        inner, safe, middle, outer = np.interp([POSSIBLE - 1, -LIKELY, -0.5, -POSSIBLE], -falling, stations).tolist()
+        inner, safe, middle, outer = np.interp([POSSIBLE - 1, -_LIKELY, -0.5, -POSSIBLE], -falling, stations).tolist()
         support = float(evidence.support[np.abs(evidence.stations - middle) < FRONT_WIDTH * diameter].mean())
         error = float(np.hypot(_PLACE_ERROR, _RUST_ERROR * (1 - support) ** 2) * diameter)
         is_hidden = abs(outer - inner) > 2 * _WIDEST_SURE * diameter and support < _SHOWS_FRONT
