@@ -45,6 +45,7 @@ _CATALOGUE = {
         "size_not_standard": "nominal corrosion pits",
         "fit_misses": f"yield_zones ribs load {_SECTION}",
         "load_misfit": "load",
+        "pit_or_dent": "pits",
         "zone_partly_hidden": "yield_zones corrosion",
         "front_hidden": "yield_zones corrosion hook_force",
         "zone_one_side_of_cut": "yield_zones hook_force",

@@ -7,11 +7,12 @@ from rebarscan.analysis.profile import build_profile
 from rebarscan.analysis.residual import Errors, ResidualBar, Slices
 from rebarscan.analysis.result import Provenance, Result, Weakest
 from rebarscan.analysis.scan_notices import notices_on_scan
-from rebarscan.analysis.shape import Bend, axis_angle_of, before_of, code_diameter, hook_of, kind_of
+from rebarscan.analysis.shape import Bend, axis_angle_of, before_of, code_diameter, hook_of, kind_of, notices_on_kind
 from rebarscan.comparison import Registered
 from rebarscan.damage import Damage
 from rebarscan.damage.corrosion import corrosion_levels, holding
 from rebarscan.damage.mass import notices_on_mass
+from rebarscan.intact import notices_on_fit
 from rebarscan.notices import Notice, gravest_first, notice, sentences
 from rebarscan.relief import measure_ribs
 from rebarscan.settings import Settings
@@ -31,11 +32,12 @@ def build_result(
     zones = damage.zones
     hook = hook_of(bar, code_diameter(nominal, settings))
     notices = [*notes, *damage.notices_on_nominal, *damage.notices_on_yield, *notices_on_mass(damage.mass, bar.length)]
+    notices += notices_on_fit(intact, bar.measured) + notices_on_kind(intact, settings)
     notices += notices_on_scan(bar, damage.intact, cleaning, corrosion, settings)
     if settings.intact_patches or settings.corroded_patches:
         text = "Patches of the surface were marked as intact or corroded; the intervals take those marks as right."
         notices.append(notice("surface_marked", text))
-    unstretched, profile, kind = bar.sections.area * damage.stretch, build_profile(damage), kind_of(damage.intact)
+    unstretched, profile, kind = bar.sections.area * damage.stretch, build_profile(damage), settings.bar_surface or kind_of(intact)
     residual = ResidualBar(
         nominal,
         mean_area=corrosion.mean_area_mm2 if corrosion else float(unstretched[bar.counted].mean()),
@@ -55,6 +57,7 @@ def build_result(
         chalmers=damage.chalmers,
         weakest=_weakest(damage, unstretched, profile),
         pits=damage.pits,
+        dents=intact.dents,
         yield_zones=zones,
         other_readings=damage.other_readings,
         hook=hook,

@@ -71,7 +71,7 @@ class Measured:
         known, settings = known or self.known, self.settings
         with naming(self.provenance.file or self.name), one_blas_thread():
             finish_slicing = start_slicing(self.bar, settings)
-            compared = compare(RolledBar.fitted_to(self.bar), known.outside if known else None)
+            compared = compare(RolledBar.fitted_to(self.bar, settings.bar_surface), known.outside if known else None)
             strain = read_strain(compared, settings.given_zones, settings.loaded)
             intact = compared.intact_surface(strain.sizes)
             sliced = finish_slicing(intact.steel, intact.squashed)

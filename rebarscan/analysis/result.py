@@ -18,6 +18,7 @@ from rebarscan.analysis.shape import Before, Bend, Hook
 from rebarscan.analysis.skin import ANGLES, MOST_SLICES, CloudSample, Skin
 from rebarscan.damage import Chalmers, Corrosion, Damage, Mass, Nominal, OtherReading, Pit, YieldZone
 from rebarscan.errors import RebarScanError
+from rebarscan.intact import Dent
 from rebarscan.notices import Notice
 from rebarscan.relief import Ribs
 from rebarscan.surface import Cleaning
@@ -60,6 +61,7 @@ class Result:
     chalmers: Chalmers
     weakest: Weakest
     pits: list[Pit]
+    dents: list[Dent]
     yield_zones: list[YieldZone]
     other_readings: list[OtherReading]
     hook: Hook | None

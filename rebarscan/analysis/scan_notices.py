@@ -34,6 +34,15 @@ def notices_on_scan(
     if len(intact.residue):
         text = f"{len(intact.residue)} lump(s) of residue, {intact.residue.sum():.0f} mm³ in all, stand on the surface"
         doubts.append(notice("residue_removed", f"{text} and do not count as steel."))
+    if intact.dents:
+        text = f"{len(intact.dents)} hollow(s) with a raised lip are taken as a hammer's dents, and not as pits."
+        doubts.append(notice("dents", text))
+    if dent := intact.unsure_dent:
+        text = (
+            f"The deepest pit, at {dent.station_mm:.0f} mm, has a rim like the lip of a hammer's dent. It counts as a "
+            "pit; look at the bar there."
+        )
+        doubts.append(notice("pit_or_dent", text))
     if (offset := cleaning.pass_offset_mm) > _PASSES_APART * bar.diameter:
         text = (
             f"Two passes of the scanner lie {offset:.2f} mm apart. An offset of that size can add or take up to "

@@ -10,6 +10,7 @@ from rebarscan.comparison import Registered
 from rebarscan.damage import Nominal
 from rebarscan.intact import IntactSurface
 from rebarscan.mechanics.hooks import HOOK_RULES
+from rebarscan.notices import Notice, notice
 from rebarscan.relief import is_indented
 from rebarscan.settings import Settings
 from rebarscan.surface import SlicedBar
@@ -62,6 +63,13 @@ def kind_of(intact: IntactSurface) -> str:
     if intact.pattern.twist_pitch:
         return "twisted"
     return "plain" if not intact.pattern.is_ribbed else "indented" if is_indented(intact.pattern.template) else "ribbed"
+
+
+def notices_on_kind(intact: IntactSurface, given: Settings) -> list[Notice]:
+    if given.bar_surface in (None, found := kind_of(intact)):
+        return []
+    text = f"The bar was given as {given.bar_surface}, and the codes take it so, but its scan was measured as {found}."
+    return [notice("surface_not_found", text)]
 
 
 def before_of(registered: Registered | None, bar: SlicedBar) -> Before | None:

@@ -1,7 +1,9 @@
 """From the scanned surface to the bar as it was rolled, for a given strain: its axis, outline, size and ribs."""
 
 from rebarscan.intact.axis import settle_axis
+from rebarscan.intact.dents import Dent
 from rebarscan.intact.fitting import BarFit, Fitter, smooth_share
+from rebarscan.intact.misfit import notices_on_fit
 from rebarscan.intact.model import RolledBar, Sizes
 from rebarscan.intact.priors import ROLLED_DRIFT
 from rebarscan.intact.surface import IntactSurface, lay_out_intact
@@ -9,11 +11,11 @@ from rebarscan.intact.surface import IntactSurface, lay_out_intact
 __all__ = [
     "ROLLED_DRIFT",
     "BarFit",
-    "Fitter",
+    "Dent", "Fitter",
     "IntactSurface",
     "RolledBar",
     "Sizes",
     "lay_out_intact",
-    "settle_axis",
+    "notices_on_fit", "settle_axis",
     "smooth_share",
 ]

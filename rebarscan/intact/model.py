@@ -23,7 +23,7 @@ from rebarscan.surface import ScannedBar
 
 # The texture is widened to these shares of the diameter, pass by pass.
 _START_BLURS, _FIRST_BLURS = np.array([0.006, 0.004, 0.003]), np.array([0.003, 0.002, 0.0013, 0.0008, 0, 0])
-_SECOND_BLURS, _LAST_BLURS = np.array([0.001, 0, 0]), np.array([0.001, 0, 0, 0, 0])
+_SECOND_BLURS, _LAST_BLURS = np.array([0.001, 0, 0]), np.array([0.001, 0, 0, 0])
 _ROUGHEST_INTACT = 0.04  # mm, root mean square; blasting leaves up to 0.15 mm from peak to valley
 _COARSEST_RELIEF = 0.014  # mm between the neighbouring cells of a 16 mm bar; twice that of the roughest blasting
 _LEAST_INTACT = 0.03  # of the surface
@@ -51,8 +51,8 @@ class RolledBar:
     marks: list[MillMark] = field(default_factory=list)
 
     @classmethod
-    def fitted_to(cls, bar: ScannedBar) -> RolledBar:
-        pattern = find_pattern(bar.surface, bar.measured)
+    def fitted_to(cls, bar: ScannedBar, kind: str | None) -> RolledBar:
+        pattern = find_pattern(bar.surface, bar.measured, kind)
         fitter = _fitter_on(pattern, bar, bar.measured)
         free = fitter.free(fitter.start(_START_BLURS), _FIRST_BLURS)
         return cls(bar, bar.measured & ~squashed_rows(fitter, free, bar.stations), pattern, fitter, free)

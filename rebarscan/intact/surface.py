@@ -8,6 +8,7 @@ import numpy as np
 
 from rebarscan._numerics.arrays import Array, within
 from rebarscan.intact import priors
+from rebarscan.intact.dents import Dent, find_dents
 from rebarscan.intact.fitting import BarFit, smooth_share
 from rebarscan.intact.model import RolledBar, Sizes
 from rebarscan.intact.residue import without_residue
@@ -34,6 +35,8 @@ class IntactSurface:
     level_error: float  # standard error of the mean radius, as far as the fit itself can tell, mm
     steel: Surface  # as scanned, less residue, and with gaps bridged by ribs where it has them
     residue: Array  # the volume of each lump, mm³
+    dents: list[Dent]  # they are part of `radius`
+    unsure_dent: Dent | None  # the deepest hollow, if it has a lip that may be corrosion's
     marks: list[MillMark]
     squashed: Array  # rows that the cutter deformed
     scanned_before: bool = False  # it is an earlier scan of this bar, point by point
@@ -54,6 +57,9 @@ def lay_out_intact(model: RolledBar, fit: BarFit, sizes: Sizes, found: bool) -> 
         surface = replace(surface, radius=np.where(surface.seen, surface.radius, filled))
 
     intact, scatter = smooth_share(fitter, fit) * found, float(np.hypot(fit.texture.height, surface.noise / 2.5))
+    dents, unsure_dent, dented = find_dents(surface.grid, surface.radius - radius, model.usable & found, scatter)
+    if dented is not None:
+        radius += dented
     steel, residue = without_residue(surface, radius, slack, scatter, model.usable & (intact.mean() > _SHOWS_RESIDUE))
     deviation = fitter.heights(fit) / np.sqrt(fitter.variance(fit, fit.texture.height))
     counts = cells.seen & ~within(cells.stations, sizes.strained)[:, None]
@@ -72,6 +78,8 @@ def lay_out_intact(model: RolledBar, fit: BarFit, sizes: Sizes, found: bool) -> 
         level_error=fit.level_error,
         steel=steel,
         residue=residue,
+        dents=dents,
+        unsure_dent=unsure_dent,
         marks=model.marks,
         squashed=bar.measured & ~model.usable,
     )

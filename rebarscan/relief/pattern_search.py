@@ -8,7 +8,7 @@ from scipy import fft, ndimage
 from rebarscan._numerics.arrays import Array, masked_quantile
 from rebarscan.relief.cells import COLUMNS, average_cells, block_means, cell_height, neighbourhood_mean
 from rebarscan.relief.pattern import RolledPattern
-from rebarscan.relief.rib_search import FEW_RIBS, RibRows, find_pitch, find_rows, mean_over_ribs
+from rebarscan.relief.rib_search import FEW_RIBS, PITCH_RANGE, RibRows, find_pitch, find_rows, mean_over_ribs
 from rebarscan.surface import Surface
 
 _FASTEST_TWIST = 0.9  # radians over one diameter; cold-twisted bars turn once in 8 to 14
@@ -17,17 +17,36 @@ _ORDERS = np.arange(2, 21)
 _TRUST = np.minimum(_ORDERS / 6, 1) ** 2  # the low harmonics are mostly corrosion's
 _CLEAR_TWIST = 0.8  # harmonics that a fast twist must bring into line; patches of corrosion gain less by chance
 _LOWEST_RIB = 0.01  # diameters; standards ask for ribs of 0.03, and indents of 0.02
+_EARNED, _WELL_EXPLAINED = 0.12, 0.45  # shares of the relief; pits reach a third of the first, and corroded ribs pass both
 _LEVEL = 0.15  # of the ribs' height
 _MOST_BINS = 64  # to a rib
 
 
-def find_pattern(surface: Surface, usable: Array) -> RolledPattern:
+def find_pattern(surface: Surface, usable: Array, kind: str | None = None) -> RolledPattern:
+    """`kind` is the bar's surface, if the user knows it. Otherwise ribs must explain more than chance would."""
     turn = _find_twist(surface, usable)
-    if pitch := find_pitch(surface, usable, turn):
-        ribbed = _typical_pattern(surface, usable, turn, pitch)
-        if ribbed.rib_height > _LOWEST_RIB * surface.grid.diameter:
-            return ribbed
+    pitch = None if kind == "plain" else find_pitch(surface, usable, turn)
+    ribbed, explained = None, -np.inf
+    # Where rows differ or ribs lean in turn, the bar may repeat best over two ribs.
+    for trial in (pitch, pitch / 2) if pitch else ():
+        if explained < _WELL_EXPLAINED and trial > PITCH_RANGE[0] * surface.grid.diameter:
+            pattern = _typical_pattern(surface, usable, turn, trial)
+            if (share := _explained(pattern, surface, usable)) > explained:
+                ribbed, explained = pattern, share
+    if ribbed and (kind in ("ribbed", "indented") or (explained > _EARNED and ribbed.rib_height > _LOWEST_RIB * surface.grid.diameter)):
+        return ribbed
     return _typical_pattern(surface, usable, turn, None)
+
+
+def _explained(pattern: RolledPattern, surface: Surface, usable: Array) -> float:
+    """The share of the surface's rise and fall that the pattern takes away, less what folding any relief would."""
+    pitch = float(np.mean(pattern.pitches(usable))) / surface.grid.step
+    lag, stride = max(round(pitch / 2), 1), max(int(pitch / 12), 1)
+    rows = np.flatnonzero(usable[lag:] & usable[:-lag])[::stride]
+    if not len(rows):
+        return 0.0
+    scanned, rolled = (each[rows + lag, ::4] - each[rows, ::4] for each in (surface.radius, pattern.lay_out()[0]))
+    return float(1 - np.abs(scanned - rolled).sum() / (np.abs(scanned).sum() + 1e-9) - pitch / usable.sum())
 
 
 def _typical_pattern(surface: Surface, usable: Array, turn: Array, pitch: float | None) -> RolledPattern:

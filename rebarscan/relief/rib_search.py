@@ -10,7 +10,7 @@ from rebarscan._numerics.smoothing import smooth
 from rebarscan.relief.cells import turned_blocks
 from rebarscan.surface import Surface
 
-_PITCH_RANGE = (0.25, 1.8)  # diameters; standards ask for 0.4 to 1.2
+PITCH_RANGE = (0.25, 1.8)  # diameters; standards ask for 0.4 to 1.2
 _LEAST_RIPPLE = 0.003  # diameters; the shallowest indents give twice this
 _FADED = 0.42  # of the ribs' strength on both sides of a gap
 _PHASE_JUMP = 1.2  # radians between neighbouring columns; the flattest rib leans by half of this
@@ -39,7 +39,7 @@ def find_pitch(surface: Surface, usable: Array, turn: Array) -> float | None:
     size = fft.next_fast_len(2 * len(detail))
     likeness = fft.irfft((np.abs(fft.rfft(detail, size, axis=0)) ** 2).sum(axis=1), size)[: len(detail)]
     likeness /= np.arange(len(detail), 0, -1) * likeness[0] / len(detail)
-    shortest, longest = (int(bound * grid.diameter / step) for bound in _PITCH_RANGE)
+    shortest, longest = (int(bound * grid.diameter / step) for bound in PITCH_RANGE)
     for lag in range(max(shortest, 2), min(longest, int(0.6 * len(detail)))):
         before, here, after = likeness[lag - 1 : lag + 2]
         # A scan of under three pitches repeats by chance more easily.

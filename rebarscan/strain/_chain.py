@@ -22,7 +22,7 @@ _OFF_SHOULDER, _BAND_ENDS, _FLOOR_WANDERS = 0.1, 0.02, 0.08
 def usual_slack_states(slack: float, band_starts: float, floors: int) -> Array:
     """How likely each is anywhere on a bar, if bands start with that probability at each step."""
     flow = slack * band_starts
-    return np.r_[slack, flow / _OFF_SHOULDER, np.full(floors, flow / _BAND_ENDS / floors)].astype(np.float32)
+    return np.array([slack, flow / _OFF_SHOULDER, *[flow / _BAND_ENDS / floors] * floors], np.float32)
 
 
 @kernel
@@ -55,7 +55,7 @@ def sweep(
             for k in range(8):
                 line[k] = below
                 to_slack += inside[k] * min(max(-slopes[s] - k, 0.0), 1.0)
-            to_slack -= below * max(slopes[s], 0.0)
+            to_slack -= float(below) * max(slopes[s], 0.0)
             whole = math.floor(slopes[s])
             far, near = np.float32(kept * (slopes[s] - whole)), np.float32(kept * (1 - slopes[s] + whole))
             close, distant, target = line[8 - whole :], line[7 - whole :], forces[step, s]

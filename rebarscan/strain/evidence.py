@@ -9,7 +9,7 @@ from scipy import ndimage
 
 from rebarscan._numerics.arrays import Array, ease
 from rebarscan.intact import ROLLED_DRIFT, BarFit, Fitter, smooth_share
-from rebarscan.relief.cells import COLUMNS, neighbourhood_mean
+from rebarscan.relief.cells import COLUMNS, ROWS_PER_DIAMETER, neighbourhood_mean
 from rebarscan.strain.rolled_size import RolledSize
 
 STRAINS = np.r_[np.arange(30) * 0.0015, np.geomspace(0.045, 0.3, 46)]
@@ -34,7 +34,7 @@ def _blurring() -> Array:
     # A thinned ring does not show how the rolled size drifts.
     error = np.hypot(np.clip(STRAINS / 5, _ROLLED_ERROR, ROLLED_DRIFT), _STRAIN_ERROR * STRAINS)
     weights = np.exp(-0.5 * ((_THINNINGS[:, None] - STRAINS) / error) ** 2) * np.gradient(_THINNINGS)[:, None]
-    return np.asarray(weights / weights.sum(axis=0))
+    return np.asarray(weights / weights.sum(axis=0) * (weights > 1e-12), np.float32)
 
 
 _BLURRING = _blurring()
@@ -69,11 +69,11 @@ class RingEvidence:
         above = (weight * height).sum(axis=1) / total
         thinning = (rolled.bent / (fit.size + above)) ** 2 - 1
         scatter = (weight * (height - above[:, None]) ** 2).sum(axis=1) / total
-        necked = (thinning > _NECKED) & (support > 0.5)
+        necked = ndimage.maximum_filter1d((thinning > _NECKED) & (support > 0.5), ROWS_PER_DIAMETER + 1) & (support > 0.2)
 
         variance = fitter.variance(fit, np.hypot(texture.height, _PLACING * cells.diameter))
         drops = fit.size[:, None] - rolled.bent[:, None] / np.sqrt(1 + _THINNINGS)
-        table = texture.ring_likelihoods(cells, height, variance, drops) / patch
+        table = texture.ring_likelihoods(cells, height, variance, drops).astype(np.float32) / np.float32(patch)
         table = np.sign(table) * _SHARED_ERROR * np.log1p(np.abs(table) / _SHARED_ERROR)
         mute = rolled.unknown | necked | (not found)
         table[mute] = np.minimum(table[mute] - table[mute][:, len(_SWOLLEN), None], 0)
@@ -98,12 +98,13 @@ def _above_chance(table: Array, step: float) -> Array:
 
     `step` is the depth between the first two strains, in standard deviations of the texture.
     """
-    shared = table.copy()
+    own = np.ascontiguousarray(table.T, np.float32)
+    shared = own.copy()
     for lower in range(1, min(int(2 * _SHALLOW / step) + 1, len(STRAINS))):
-        depth = (STRAINS[lower:] - STRAINS[:-lower]) / STRAINS[1] * step
-        chance = np.minimum(table[:, lower:], _CHANCE * np.exp(-((depth / _SHALLOW) ** 2)))
-        np.maximum(shared[:, :-lower], chance, out=shared[:, :-lower])
-    return shared
+        depth = (STRAINS[lower:, None] - STRAINS[:-lower, None]) / STRAINS[1] * step
+        chance = np.minimum(own[lower:], _CHANCE * np.exp(-((depth / _SHALLOW) ** 2), dtype=np.float32))
+        np.maximum(shared[:-lower], chance, out=shared[:-lower])
+    return np.ascontiguousarray(shared.T)
 
 
 def _too_rough(roughness: Array, smooth: Array, thinning: Array) -> Array:

@@ -38,8 +38,7 @@ class _Rings:
         if reach:
             deepest, farthest = outward * (guess - np.array(reach))
             steep = inward[(inward > 0) & (evidence.thinning > _HIGHEST) & (evidence.support > 0.2)].min(initial=np.inf)
-            peak = deepest
-            near |= (inward > max(farthest, -_FARTHEST * diameter)) & (inward < min(steep, 0.9 * peak))
+            near |= (inward > max(farthest, -_FARTHEST * diameter)) & (inward < min(steep, 0.9 * deepest))
         self.inward, self._strain = inward[near], (evidence.thinning + evidence.drift)[near]
         apart, support = np.abs(self.inward[:, None] - self.inward), evidence.support[near]
         covariance = priors.ROLLED_DRIFT**2 * (priors.drift_correlation(apart) + _LEVEL_SHARE)

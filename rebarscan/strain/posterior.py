@@ -13,7 +13,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import ndimage
 
-from rebarscan._numerics.arrays import Array, runs
+from rebarscan._numerics.arrays import Array, ease, runs
 from rebarscan.strain._chain import FLOORS, SHOULDER, sweep, usual_slack_states
 from rebarscan.strain.evidence import STRAINS, RingEvidence
 from rebarscan.strain.rolled_size import LEAST_STRAIN
@@ -36,9 +36,10 @@ _SHALLOWEST_FLOOR = int(np.searchsorted(STRAINS, 0.009))  # less is the drift of
 _ON_SHOULDER = 0.42  # weight of a ring whose thinning follows from nothing
 # Log-likelihoods for each ring, at the least, of corrosion that is as smooth as intact steel.
 _SMOOTH_FLOOR, _SMOOTH_SHOULDER = -0.3, -1.0
+_ARC_ONLY = 0.3  # the share of its evidence that a narrow smooth arc does not give to even loss
 _ROUGH_FLOOR = 0.1  # and at the most, of corrosion that is rougher
 _LEVEL_BAND, _DEEPEST_PLATEAU = 0.1, 0.038  # the least probability that a band is yield, down to this strain
-_NEGLIGIBLE = 9.0  # log-probability below the likeliest steel's
+_NEGLIGIBLE = 6.0  # log-probability below the likeliest steel's
 
 
 @dataclass(frozen=True)
@@ -77,9 +78,9 @@ class Posterior:
             self, strain=strain, yielded=self.yielded + moved, even=self.even - moved, floor=self.floor - moved * depth
         )
 
-    def stretches(self, edge: float, peak: float) -> list[tuple[int, int]]:
-        """Runs of rings whose probability of yield passes `edge`, and `peak` where it is more than rolling gives."""
-        real = (self.yielded > peak) & (self.if_yielded > LEAST_STRAIN)
+    def stretches(self, edge: float, peak: float, strain: float = LEAST_STRAIN) -> list[tuple[int, int]]:
+        """Runs of rings whose probability of yield passes `edge`, and `peak` where they are strained by more than that."""
+        real = (self.yielded > peak) & (self.if_yielded > strain)
         return [(start, stop) for start, stop in runs(self.yielded > edge) if real[start:stop].any()]
 
     def quantile(self, share: Array | float) -> Array:
@@ -127,11 +128,12 @@ def weigh_loads(evidence: RingEvidence, prior: LoadPrior, steels: Sequence[Steel
 
 
 def _slack_fits(evidence: RingEvidence, prior: LoadPrior) -> Array:
+    # Even loss is smooth all round. Beside rough corrosion, an arc of smooth steel is more likely intact.
+    even = evidence.surface - _ARC_ONLY * np.maximum(evidence.surface, 0) * ease(1 - evidence.support / 0.75)[:, None]
     rough = np.minimum(evidence.relief, np.clip(evidence.surface, 0, _ROUGH_FLOOR))
-    floors = (evidence.surface + np.maximum(rough, _SMOOTH_FLOOR))[:, _SHALLOWEST_FLOOR:]
-    shoulder = (evidence.surface + np.maximum(rough, _SMOOTH_SHOULDER))[:, _SHALLOWEST_FLOOR // 2 :].max(
-        axis=1
-    ) + np.log(_ON_SHOULDER)
+    floors = (even + np.maximum(rough, _SMOOTH_FLOOR))[:, _SHALLOWEST_FLOOR:]
+    shoulders = (even + np.maximum(rough, _SMOOTH_SHOULDER))[:, _SHALLOWEST_FLOOR // 2 :]
+    shoulder = shoulders.max(axis=1) + np.log(_ON_SHOULDER)
     fits = np.exp(np.column_stack([evidence.surface[:, 0], shoulder, floors]) + evidence.spread[:, :1])
     fits[:, SHOULDER:] *= prior.even[:, None]
     return np.asarray(fits * prior.allowed[:, :1], np.float32)

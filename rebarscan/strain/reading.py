@@ -121,7 +121,7 @@ def _with_thinned_bends(fitter: Fitter, free: BarFit, size: Array, bends: Array)
 
 def _undecided(posterior: Posterior, weighed: Weighed, zones: list[Zone], diameter: float) -> Spans:
     """Stretches outside the zones that may have yielded. Where no zone shows the load, less is enough to say so."""
-    stations, least, spans = weighed.evidence.stations, POSSIBLE if zones else POSSIBLE / 4, []
+    stations, least, spans = weighed.evidence.stations, POSSIBLE if zones else POSSIBLE / 6, []
     clear = ~within(stations, [(zone.start.outer, zone.end.outer) for zone in zones]) & ~weighed.rolled.formed
     for start, stop in replace(posterior, yielded=posterior.yielded * clear).stretches(least / 4, least):
         own = posterior.yielded[start:stop]

@@ -11,7 +11,7 @@ from rebarscan.strain.rolled_size import LEAST_STRAIN
 
 PROOF_STRAIN = 0.002  # where steel with no plateau is said to have yielded
 STRESS_STEP = 0.005
-STRESSES = np.arange(-0.3, 0.75, STRESS_STEP)  # the logarithm of the true stress over f_y
+STRESSES = np.arange(-0.16, 0.66, STRESS_STEP)  # the logarithm of the true stress over f_y
 
 _HARDENS_OVER = 0.065  # the strain in which hardening reaches 63 % of its end
 _UNEVEN, _DISTURBED, _DISTURBED_SHARE = 0.005, 0.03, 0.02  # of the stress that a ring feels: usually, and beside a pit
@@ -74,6 +74,6 @@ def strain_table(steel: SteelKind) -> Array:
     elif steel.follows_area:
         table[:, in_front] *= _IN_FRONT
     else:  # a front keeps its width, however steeply the stress rises
-        table[:, in_front] += np.exp(-0.5 * (STRESSES[:, None] / _DISTURBED) ** 2) / in_front.sum()
+        table[:, in_front] += np.exp(-0.5 * (STRESSES[:, None] / _DISTURBED) ** 2) * _IN_FRONT / in_front.sum()
         table /= table.sum(axis=1, keepdims=True) + 1e-3
     return np.asarray(table + _BEYOND_ANY, np.float32)

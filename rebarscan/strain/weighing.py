@@ -20,9 +20,9 @@ from rebarscan.strain.steels import FEW_STEELS, STEELS, SteelKind
 from rebarscan.surface import ScannedBar
 
 _LOADED, _LOADED_IF_HOOKED = 0.5, 0.98  # priors; a hook is scanned for the force that it anchored
-_BEND_FRICTION = 0.5  # the coefficient between a bend and its concrete
+_BEND_FRICTION = 0.3  # the coefficient between a bend and its concrete
 _UNSTRAINED_IN_GIVEN = 0.3  # weight of a ring with no strain, inside a zone that the user gave
-_SETTLING = np.array([0.004, 0.002, 0])  # blurs under which the axis moves to a reading
+_SETTLING = np.array([0.004, 0.0015])  # blurs under which the axis moves to a reading
 _FIRST_READING = 0.015  # how far its strain may be off, while the axis is not yet known
 
 

@@ -9,11 +9,13 @@ import numpy as np
 from rebarscan._numerics.arrays import COVERAGE, Array
 from rebarscan.strain.evidence import STRAINS, RingEvidence
 from rebarscan.strain.fronts import FRONT_WIDTH, FrontShape, fit_ramp, fit_step
+from rebarscan.strain.rolled_size import LEAST_STRAIN
 from rebarscan.strain.posterior import POSSIBLE, Posterior
 
 _LIKELY = 0.7  # the probability of yield down to which a zone is reported
 _PLACE_ERROR = 0.04  # diameters, standard, for the same reason
-_RUST_ERROR = 0.25  # diameters, standard, where no steel is intact: the edge of a patch may pass for the front
+_DEEPEST_DIP = 0.02  # with no jump to show it, less strain may be a dip in the rolled size
+_RUST_ERROR = 0.4  # diameters, standard, where no steel is intact: the edge of a patch may pass for the front
 _WIDEST_SURE = 1.0  # diameters; a front that is known less well is hidden
 _SHOWS_FRONT = 0.3  # of the surface intact
 _MAY_BE_GRADUAL = 0.002  # the probability from which a ramp is fitted too
@@ -47,7 +49,7 @@ class Zone:
 
 
 def find_zones(posterior: Posterior, evidence: RingEvidence, diameter: float, length: float) -> list[Zone]:
-    spans = posterior.stretches(_LIKELY, 1 - POSSIBLE)
+    spans = posterior.stretches(_LIKELY, 1 - POSSIBLE, LEAST_STRAIN + posterior.gradual * (_DEEPEST_DIP - LEAST_STRAIN))
     zones, count = [], len(evidence.stations)
     for number, (start, stop) in enumerate(spans):
         before = (spans[number - 1][1] + start) // 2 if number else 0

@@ -21,6 +21,8 @@ _LOWEST_OBJECT = 0.08  # diameters; above rolling marks and the bulge of a shear
 _STEEPEST_BULGE = 0.06  # diameters in one cell, a slope of about 1 in 2
 _THICK = 0.03  # diameters between the inner and outer points of a cell
 _STRAY_SIGMAS = 5
+_LARGEST_FACET = 1.8  # times the spacing; a thinned scan has no gap where its points lie so far apart
+_THINNED, _COARSE = 1.4, 0.022  # times the density; and diameters of spacing, from which that matters
 _SMOOTHING = 12  # width² = this · noise · spacing keeps the noise's share of the perimeter under 0.1 %
 
 
@@ -46,12 +48,18 @@ def clean_surface(points: Unrolled, grid: Grid, density: float) -> tuple[Surface
     usual = max(np.quantile(blocks, 0.2), 0.25 * np.median(blocks))
     spacing = float(np.sqrt(cells.length * np.pi * grid.diameter / _COLUMNS / usual))
     mesher = Mesher(points, grid, spacing, (spacing, spacing))
-    mesher = replace(mesher, widths=mesher.widths_across_scan_lines())
+    # Where the usual point has far more neighbours than that, the rest were dropped.
+    crowded = float(np.vdot(cells.counts, cells.counts - 1) / cells.counts.sum())
+    if crowded > _THINNED * usual and spacing > _COARSE * grid.diameter and grid.columns > _COLUMNS:
+        facet = _LARGEST_FACET * spacing
+        mesher = Mesher(points, grid, facet, (facet, facet), spacing * (usual / crowded) ** 0.5)
+    else:
+        mesher = replace(mesher, widths=mesher.widths_across_scan_lines())
 
     heights = mesher.heights_above(surface := mesher.fit())
     noise = _noise(heights, points.fate)
     if (width := (_SMOOTHING * noise * spacing) ** 0.5) > 1.15 * spacing:
-        mesher = replace(mesher, widths=(max(width, mesher.widths[0]), max(width, mesher.widths[1])))
+        mesher = replace(mesher, widths=(max(width, mesher.widths[0]), max(width, mesher.widths[1])), closest=None)
         heights = mesher.heights_above(surface := mesher.fit())
     outline = np.median(surface.radius[:: max(grid.rows // 40, 1)], axis=0)
     overlap = find_overlap(_moments(points, cells, heights, 2), outline) if grid.columns > _COLUMNS else None

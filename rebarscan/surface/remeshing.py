@@ -1,6 +1,6 @@
 """Polar re-meshing: the radius on a regular grid of stations and angles, from scattered points."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import ndimage
@@ -17,6 +17,7 @@ _WIDEST_SCAN_LINES = 3.0  # mm
 _SHARPENINGS = 4
 _STRUCTURE = 0.45  # times the noise, which by itself leaves 0.12 in the smoothed misfit
 _FAINTEST_EDGE = 0.00055  # diameters; less is the steel's texture, whose rounding changes no figure
+_AT_POINTS, _RELAXATIONS = 0.6, 4  # the smoothing width on a thinned scan, over its closest spacing
 _ROWS_PER_THREAD = 200
 
 
@@ -75,11 +76,24 @@ class Mesher:
     grid: Grid
     spacing: float
     widths: tuple[float, float]
+    closest: float | None = None  # the spacing at edges, if the scanner's software has thinned the points between them
 
     def fit(self) -> Surface:
         mean, weight = self.local_mean(self.points.radius)
-        seen = weight > _SEEN * self.grid.step * self.grid.arc / self.spacing**2
-        return bridged(self.grid, mean, self._without_islands(seen))
+        seen = self._without_islands(weight > _SEEN * self.grid.step * self.grid.arc / self.spacing**2)
+        if self.closest:
+            mean = self._between_points(self.points.radius, self.closest)
+        return bridged(self.grid, mean, seen)
+
+    def _between_points(self, values: Array, closest: float) -> Array:
+        """Straight from point to point, as the facets ran. A wide mean would draw flat steel up to a crowded edge."""
+        grid = self.grid
+        mean, weight = replace(self, widths=(_AT_POINTS * closest,) * 2).local_mean(values)
+        near = weight > _SEEN * grid.step * grid.arc / closest**2
+        mean = bridged(grid, mean, near).radius
+        for _ in range(_RELAXATIONS):  # takes out the streaks of bridging along rows and columns
+            mean = np.where(near, mean, ndimage.uniform_filter(mean, 3, mode=("nearest", "wrap")))
+        return mean
 
     def sharpen(self, surface: Surface, heights: Array, noise: float) -> Surface:
         """Add the smoothed misfit (Tukey's twicing): this undoes the rounding of pits to second order.
@@ -88,7 +102,7 @@ class Mesher:
         """
         structure = max(_STRUCTURE * noise, _FAINTEST_EDGE * self.grid.diameter)
         for remaining in reversed(range(_SHARPENINGS)):
-            correction = self.local_mean(heights)[0]
+            correction = self._between_points(heights, self.closest) if self.closest else self.local_mean(heights)[0]
             surface = bridged(self.grid, surface.radius + correction, surface.seen)
             if not remaining or (np.abs(correction[::4]) > structure).mean() < 0.05:
                 break

@@ -1,0 +1,87 @@
+"""Dents of a hammer: a hollow whose steel was pushed aside into a lip. None is lost, so a dent is no pit."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import ndimage
+
+from rebarscan._numerics.arrays import Array
+from rebarscan.surface import Grid
+
+_SHALLOWEST = 0.2  # mm; the lip of a shallower one is lost in the texture
+_WIDEST = 0.2  # diameters from the middle to half the depth
+# In those distances: where the lip lies, and the surface beyond it.
+_LIP, _BEYOND = (1.8, 4.0), (4.0, 5.0)
+_SECTORS, _LIPPED = 8, 6  # round the hollow, and those that must hold some of the lip
+_DISPLACED = (0.45, 2.5)  # the lip's volume over the hollow's
+_MOST_TRIED = 30
+
+
+@dataclass(frozen=True)
+class Dent:
+    station_mm: float
+    angle_deg: float
+    depth_mm: float
+
+
+def find_dents(grid: Grid, height: Array, usable: Array, scatter: float) -> tuple[list[Dent], Dent | None, Array | None]:
+    """The dents, the deepest hollow if it may be one, and what the dents add to `height`, which is above the intact bar.
+
+    Ridges between pits look like a lip too, so only a lip that stands above the intact bar is sure.
+    """
+    every = max(round(0.04 * grid.diameter / grid.step), 1), max(round(0.04 * grid.diameter / grid.arc), 1)
+    coarse = height[:: every[0], :: every[1]] * usable[:: every[0], None]
+    if coarse.min() > -_SHALLOWEST:
+        return [], None, None
+    modes = ("nearest", "wrap")
+    lipped = ndimage.maximum_filter(ndimage.uniform_filter(coarse, (1, 3), mode=modes), (13, 5), mode=modes) > 2.5 * scatter
+    spots = np.argwhere(lipped & (coarse < -_SHALLOWEST))
+    spots = spots[np.argsort(coarse[*spots.T])]
+    dents, added, tried = list[Dent](), np.zeros_like(height), 0
+    while len(spots) and (tried := tried + 1) <= _MOST_TRIED:
+        if (found := _dent_at(grid, height, spots[0] * every, scatter)) and found[1]:
+            dents.append(found[0])
+            added[found[2]] += found[3]
+        apart = np.abs(spots - spots[0])
+        spots = spots[(apart[:, 0] > 6) | (np.minimum(apart[:, 1], coarse.shape[1] - apart[:, 1]) > 8)]
+    left = coarse - added[:: every[0], :: every[1]]
+    deepest = np.array(np.unravel_index(left.argmin(), left.shape))
+    unsure = _dent_at(grid, height, deepest * every, scatter) if left.min() < -_SHALLOWEST else None
+    unsure_dent = unsure[0] if unsure and unsure[0] not in dents else None
+    return sorted(dents, key=lambda dent: dent.station_mm), unsure_dent, added if dents else None
+
+
+def _dent_at(grid: Grid, height: Array, spot: Array, scatter: float) -> tuple[Dent, bool, tuple[Array, ...], Array] | None:
+    """The dent, whether it is sure, and its cells with their heights above the surface round it."""
+    reach = _WIDEST * _BEYOND[1] * grid.diameter
+    rows = np.arange(max(spot[0] - int(0.7 * reach / grid.step), 0), min(spot[0] + int(0.7 * reach / grid.step) + 1, grid.rows))
+    columns = spot[1] + np.arange(-int(reach / grid.arc), int(reach / grid.arc) + 1)
+    cells = np.ix_(rows, columns % grid.columns)
+    local, places = height[cells], np.array(np.meshgrid(rows * grid.step, columns * grid.arc, indexing="ij"))
+    middle, level = (spot[0] - rows[0], spot[1] - columns[0]), float(np.median(local[::3, ::3]))
+    labels, _ = ndimage.label(local < (local[middle] + level) / 2)
+    hollow = labels == labels[middle]
+    if level - local[middle] < _SHALLOWEST or not 5 < hollow.sum() < np.pi * (_WIDEST * grid.diameter) ** 2 / (grid.step * grid.arc):
+        return None
+    # Distances in which the hollow is a circle of radius 1 at half its depth.
+    places -= places[:, hollow].mean(axis=1)[:, None, None]
+    x, y = np.tensordot(np.linalg.inv(np.linalg.cholesky(4 * np.cov(places[:, hollow]) + 1e-3 * np.eye(2))), places, 1)
+    out = np.hypot(x, y)
+    lip, beyond = ((out > low) & (out < high) for low, high in (_LIP, _BEYOND))
+    if beyond.sum() < hollow.sum():
+        return None
+    sector = (np.arctan2(y, x) / (2 * np.pi) % 1 * _SECTORS).astype(np.intp) % _SECTORS
+
+    def by_sector(among: Array) -> Array:
+        return np.asarray(np.bincount(sector[among], local[among], _SECTORS) / np.maximum(np.bincount(sector[among], minlength=_SECTORS), 1))
+
+    crest, around = by_sector(lip & (out < np.mean(_LIP) + 0.3)), by_sector(beyond)
+    depth = float(np.median(around) - local[hollow].min())
+    displaced = float(np.median(by_sector(lip) - around)) * lip.sum() / (np.median(around) - local[out <= _LIP[0]]).sum()
+    if not (_DISPLACED[0] < displaced < _DISPLACED[1] and (crest - around > 0.04 * depth).sum() >= _LIPPED):
+        return None
+    row, column = np.unravel_index(np.where(hollow, local, np.inf).argmin(), local.shape)
+    dent = Dent(float(grid.stations[rows[row]]), float(360 * (columns[column] % grid.columns) / grid.columns), depth)
+    above = local - np.median(around)
+    added = np.where(out <= _LIP[0], above, np.maximum(above, 0) * lip)
+    return dent, bool((crest > 1.5 * scatter).sum() >= _SECTORS // 4), cells, added.astype(np.float32)
