@@ -49,6 +49,9 @@ RANGES: dict[str, tuple[float, float]] = {
     "radius_min_mm": (0, 200),
     "radius_max_mm": (0.1, 1000),
 }
+_ANSWERS = dict.fromkeys(("yes", "y", "true", "1", "ja"), True) | dict.fromkeys(
+    ("no", "n", "false", "0", "nein", "nej"), False
+)
 BAR_SURFACES = ("plain", "ribbed", "indented", "twisted")
 _CHOICES = {
     "units": (None, *MM_PER_UNIT),
@@ -138,10 +141,7 @@ class Settings:
             raise RebarScanError(f"agt ({agt:g} %) must exceed the strain at yield ({at_yield:.3g} %)")
 
     def _check_loaded(self) -> None:
-        written = self.loaded.strip().lower() if isinstance(self.loaded, str) else self.loaded
-        if not any(written is answer or written == answer for answer in (None, True, False, "yes", "no")):
-            raise RebarScanError(f"loaded must be yes or no, not {self.loaded!r}")
-        object.__setattr__(self, "loaded", None if written is None else written in (True, "yes"))
+        object.__setattr__(self, "loaded", yes_or_no("loaded", self.loaded))
         if self.loaded is False and self.yield_zones_mm:
             raise RebarScanError("a bar that was never loaded has no yield zones; leave out one of the two")
 
@@ -189,6 +189,14 @@ def checked(name: str, value: object, bounds: tuple[float, float] | None = None)
     if not low <= number <= high:
         raise RebarScanError(f"{name} must lie between {low:g} and {high:g}, not {number:g}")
     return number
+
+
+def yes_or_no(name: str, given: object) -> bool | None:
+    """As people and spreadsheets write it. None is unknown."""
+    answer = str(given).strip().casefold()
+    if given is not None and answer not in _ANSWERS:
+        raise RebarScanError(f"{name} must be yes or no, not {given!r}")
+    return _ANSWERS.get(answer)
 
 
 def _spans(name: str, given: Any) -> Spans:

@@ -42,6 +42,8 @@ def unyielded_length(bar: ResidualBar, given: Settings) -> UnyieldedLength | Non
 
     Its uncertainty reaches over any undecided stretch nearer the hook, which may have yielded too.
     """
+    if given.loaded is False:
+        return None
     if given.unyielded_length_mm is not None:
         return UnyieldedLength(given.unyielded_length_mm)
     hook = bar.hook

@@ -37,7 +37,11 @@ def build_result(
     if settings.intact_patches or settings.corroded_patches:
         text = "Patches of the surface were marked as intact or corroded; the intervals take those marks as right."
         notices.append(notice("surface_marked", text))
-    unstretched, profile, kind = bar.sections.area * damage.stretch, build_profile(damage), settings.bar_surface or kind_of(intact)
+    unstretched, profile, kind = (
+        bar.sections.area * damage.stretch,
+        build_profile(damage),
+        settings.bar_surface or kind_of(intact),
+    )
     residual = ResidualBar(
         nominal,
         mean_area=corrosion.mean_area_mm2 if corrosion else float(unstretched[bar.counted].mean()),

@@ -32,8 +32,13 @@ def forces_of(bar: ResidualBar, settings: Settings, hook_radius: float | None = 
     fy, fu = settings.fy_MPa or (steel.fy if steel else None), steel.fu if steel else settings.fu_MPa
     settings = replace(settings, fy_MPa=fy)
     anchorage, on_anchorage = anchorage_of(bar, settings)
-    load, on_load = load_of(bar, bar.slices, steel) if steel and bar.slices and settings.steel_curve else (None, [])
-    codes, on_codes = codes_of(bar, settings, hook_radius)
+    load, on_load = load_of(bar, steel) if steel and settings.steel_curve else (None, [])
+    # The codes give the capacity of a hook, which a straight bar that was never loaded has no use for.
+    codes, on_codes = (
+        codes_of(bar, settings, hook_radius)
+        if bar.hook or not bar.slices or settings.loaded is not False
+        else (None, [])
+    )
     capacity, on_capacity = capacity_of(bar, bar.slices, steel, settings) if steel and bar.slices else (None, [])
     extremes, on_extremes = extremes_of([bar], settings) if bar.slices else (None, [])
     extremes = extremes and extremes.with_forces(bar.nominal.area_mm2, fy, fu)

@@ -53,8 +53,8 @@ class _Readings:
     covariance: Array
 
 
-def load_of(bar: ResidualBar, slices: Slices, steel: Steel) -> tuple[Load | None, list[Notice]]:
-    if not bar.zones or slices.strain is None or slices.strain_error is None:
+def load_of(bar: ResidualBar, steel: Steel) -> tuple[Load | None, list[Notice]]:
+    if not bar.zones or (slices := bar.slices) is None or slices.strain is None or slices.strain_error is None:
         return None, []
     read = _readings(bar, slices, (slices.strain, slices.strain_error), steel)
     if len(read.station) < 3:

@@ -37,9 +37,9 @@ def notices_on_scan(
     if intact.dents:
         text = f"{len(intact.dents)} hollow(s) with a raised lip are taken as a hammer's dents, and not as pits."
         doubts.append(notice("dents", text))
-    if dent := intact.unsure_dent:
+    if intact.unsure_dent is not None:
         text = (
-            f"The deepest pit, at {dent.station_mm:.0f} mm, has a rim like the lip of a hammer's dent. It counts as a "
+            f"The deepest pit, at {intact.unsure_dent:.0f} mm, has the shape of a hammer's dent. It counts as a "
             "pit; look at the bar there."
         )
         doubts.append(notice("pit_or_dent", text))

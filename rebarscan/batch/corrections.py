@@ -2,7 +2,6 @@
 
 import json
 from contextlib import suppress
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -16,7 +15,7 @@ from rebarscan.settings import Settings
 DROPPED = "dropped.trim.toml"
 _NOT_IN_TRIM_FILES = {
     "reference": "--reference", "before": "--before", "diameter_mm": "--diameter", "nominal_area_mm2": "--nominal-area",
-    "unyielded_length_mm": "--unyielded-length",
+    "unyielded_length_mm": "--unyielded-length", "bar_surface": "--bar-surface",
 }  # fmt: skip
 
 
@@ -55,8 +54,10 @@ def keep_as_trim_file(earlier: dict[str, Any], scan: Path, folder: Path, setting
     """Save what is given now, over what was given or dropped earlier, over the trim file. True if there was any."""
     kept = parse_trim((folder / DROPPED).read_bytes()) if (folder / DROPPED).is_file() else {}
     kept = {key: value for key, value in (kept | earlier | corrections_in(settings)).items() if key in KEYS}
+    if settings.loaded is False or settings.yield_zones_mm:
+        kept.pop("yield_zones_mm" if settings.loaded is False else "loaded", None)
     if kept:
         sha256 = scan_sha256(scan)
-        write_trim(trim_path(scan), replace(apply_trim(scan, sha256, Settings())[0], **kept), sha256)
+        write_trim(trim_path(scan), apply_trim(scan, sha256, Settings(**kept)).settings, sha256)
         (folder / DROPPED).unlink(missing_ok=True)
     return bool(kept)

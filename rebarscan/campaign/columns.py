@@ -1,7 +1,7 @@
 """What a campaign table may hold, and what `campaign.csv` does. `docs/campaign.md` describes each column."""
 
 from rebarscan.reading.tables.headings import Column
-from rebarscan.report.summary import CAPACITY_COLUMNS
+from rebarscan.report.summary import CAPACITY_COLUMNS, LOAD_COLUMNS, LOSS_COLUMNS
 from rebarscan.settings import RANGES
 
 MOST_SEGMENTS = 4
@@ -33,6 +33,7 @@ INPUTS = (
     Column("steel_curve"),
     Column("gauge", "mm", RANGES["gauge_mm"], ("gauge_length",)),
     Column("bar_surface"),
+    Column("loaded"),
     Column("hook_radius", "mm", (1, 2000)),
     Column("front_corrosion", "percent", _PERCENT),
     Column("bar_force", "kN", _FORCE),
@@ -53,5 +54,5 @@ OUTPUTS = (
     "doubted_figures", "notice_codes", "scanned_mass_g", "mass_lost_g", "mass_difference_percent",
     "front_area_mm2", "corroded_hook_force_kN", "corroded_hook_force_uncertainty_kN", "hook_force_bound_kN",
     "bar_surface", "hook_radius_mm", "standard_hook_under", "sperry_embedded_kN", "fu_MPa", "agt_percent",
-    "residual_yield_force_kN", *CAPACITY_COLUMNS,
+    "residual_yield_force_kN", *CAPACITY_COLUMNS, "loaded", *LOSS_COLUMNS, *LOAD_COLUMNS, "peak_to_bar_force_ratio",
 )  # fmt: skip

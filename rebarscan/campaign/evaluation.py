@@ -17,8 +17,7 @@ from rebarscan.campaign.columns import OUTPUTS
 from rebarscan.damage import Nominal
 from rebarscan.errors import RebarScanError, collecting_range_warnings
 from rebarscan.notices import Notice, gravest_first, notice, notice_columns
-from rebarscan.reading.tables.table import surface_of
-from rebarscan.report.summary import capacity_columns
+from rebarscan.report.summary import capacity_columns, load_columns
 from rebarscan.settings import Settings
 
 if TYPE_CHECKING:
@@ -56,14 +55,16 @@ def evaluate(
     residual = replace(
         scanned.bar if scanned else ResidualBar(nominal, None), nominal=nominal, mean_area=bar.get("mean_area_mm2")
     )
-    residual = replace(residual, kind=surface_of(given) or residual.kind)
+    residual = replace(residual, kind=settings.bar_surface or residual.kind)
     forces, length = forces_of(residual, settings, given.get("hook_radius_mm")), unyielded_length(residual, settings)
     notices += forces.notices
-    bar |= {name: getattr(settings, name) for name in ("fy_std_MPa", "fc_MPa", "bond_stress_MPa", "agt_percent")}
+    bar |= {
+        name: getattr(settings, name) for name in ("fy_std_MPa", "fc_MPa", "bond_stress_MPa", "agt_percent", "loaded")
+    }
     bar |= {"nominal_area_mm2": nominal.area_mm2, "nominal_perimeter_mm": nominal.perimeter_mm}
     bar |= {"diameter_mm": code_diameter(nominal, settings), "unyielded_length_mm": length and length.value}
     bar |= {"fy_MPa": forces.fy, "fu_MPa": forces.fu, "bar_surface": residual.kind}
-    if length is None and scanned is None:
+    if length is None and scanned is None and settings.loaded is not False:
         notices.append(notice("table_value_missing", "With no unyielded_length_mm, the hook force is unknown."))
     bar |= asdict(forces.anchorage) if forces.anchorage else {}
     with collecting_range_warnings(notices):
@@ -71,6 +72,9 @@ def evaluate(
         bar |= _tension(bar, forces)
         bar |= _codes(bar, residual, forces, settings, notices)
         bar |= _yielded_bond(bar, notices)
+    bar |= load_columns({"load": forces.load and asdict(forces.load)})
+    if forces.load and bar["bar_force_kN"]:
+        bar["peak_to_bar_force_ratio"] = forces.load.peak_force_kN / bar["bar_force_kN"]
     notices = [replace(n, message=spelled(n.message)) if n.code in _ON_COLUMNS else n for n in notices]
     bar |= notice_columns(notices)
     return {column: bar.get(column) for column in OUTPUTS}, gravest_first(notices)

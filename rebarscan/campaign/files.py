@@ -40,6 +40,7 @@ def _pictured(campaign: Campaign, outputs: Outputs) -> dict[str, bytes]:
         plots.hook_force_against_bond,
         plots.hook_force_against_corrosion,
         plots.peak_against_mean_corrosion,
+        plots.peak_against_bar_force,
         plots.yielded_bond_against_length,
         plots.yielded_bond_against_corrosion,
     )

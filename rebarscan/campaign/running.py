@@ -22,9 +22,9 @@ from rebarscan.campaign.stored import recipe_of, stored_bar
 from rebarscan.errors import RebarScanError, naming
 from rebarscan.notices import Notice
 from rebarscan.reading.tables.sheets import read_sheets, sheet_of
-from rebarscan.reading.tables.table import Row, parse_table
+from rebarscan.reading.tables.table import Row, parse_table, surface_of
 from rebarscan.report.outputs import Outputs
-from rebarscan.settings import OTHER_FILES, OTHER_SCANS, Settings
+from rebarscan.settings import OTHER_FILES, OTHER_SCANS, Settings, yes_or_no
 
 _ROW_SETTINGS = (
     "units", "diameter_mm", "nominal_area_mm2", "fy_MPa", "fy_std_MPa", "fc_MPa", "bond_stress_MPa",
@@ -143,6 +143,10 @@ def _plan(place: int, row: Row, defaults: Settings, folder: Path) -> _Planned:
         raise RebarScanError("column bar: is empty")
     casting_of(row.values)
     own = {name: row.values[name] for name in _ROW_SETTINGS if name in row.values}
+    if surface := surface_of(row.values):
+        own["bar_surface"] = surface
+    if "loaded" in row.values:
+        own["loaded"] = yes_or_no("column loaded", row.values["loaded"])
     own |= {name: beside(folder, row.values[name]) for name in OTHER_FILES if name in row.values}
     if own.keys() & _STEEL:  # a curve and its figures exclude each other, and the row's stand in for the command's
         own = dict.fromkeys(_STEEL - {"steel_curve"} if "steel_curve" in own else ["steel_curve"]) | own

@@ -9,6 +9,8 @@ import numpy as np
 
 from rebarscan.analysis import measure
 from rebarscan.analysis.forces import with_forces
+from rebarscan.analysis.load import load_of
+from rebarscan.analysis.materials import steel_of
 from rebarscan.analysis.residual import ResidualBar
 from rebarscan.campaign.columns import MOST_SEGMENTS
 from rebarscan.campaign.joining import Joined, join
@@ -88,15 +90,23 @@ def assessed(joined: Joined, job: ScanJob) -> Scanned:
         job.settings,
         job.crack,
     )
-    if hook is None and settings.unyielded_length_mm is None:
+    if hook is None and settings.unyielded_length_mm is None and settings.loaded is not False:
         notices.append(notice("no_hook", "The scans show no hook, so the hook force needs unyielded_length_mm."))
     mass = total_mass([segment.result.mass for segment in joined.segments]).against(settings.weighed_mass_g)
     notices += notices_on_mass(mass, sum(segment.result.length_mm for segment in joined.segments))
+    weakest = max((segment.result.weakest for segment in joined.segments), key=lambda each: each.loss_percent or 0)
     values = {
         "scanned_mass_g": mass.mass_g,
         "mass_lost_g": mass.lost_g,
+        "nominal_area_uncertainty_mm2": joined.nominal.area_uncertainty_mm2,
+        "mass_lost_percent": mass.lost_percent,
+        "mass_lost_uncertainty_percent": mass.lost_uncertainty_percent,
+        "weakest_loss_percent": weakest.loss_percent,
+        "weakest_loss_uncertainty_percent": weakest.loss_uncertainty_percent,
         "mass_difference_percent": mass.difference_percent,
-        "yielded_length_mm": None if crack is None else _yielded_length(joined, crack, notices),
+        "yielded_length_mm": None
+        if crack is None or settings.loaded is False
+        else _yielded_length(joined, crack, notices),
         "hook_angle_deg": hook and hook.angle_deg,
         "standard_hook": hook and hook.standard,
         "standard_hook_under": hook and ", ".join(hook.standard_under),
@@ -142,7 +152,10 @@ def _files(joined: Joined, job: ScanJob, outputs: Outputs, notices: list[Notice]
         from rebarscan.report.joined_page import joined_page
 
         found = {"nominal": joined.nominal, "corrosion": joined.corrosion, "zones": joined.zones, "hook": joined.hook}
+        steel = steel_of(job.settings)[0] if job.settings.steel_curve else None
+        load, on_load = load_of(joined.residual(), steel) if steel else (None, [])
         files["report.html"] = joined_page(
-            job.label, joined.profile(), segments, job.crack, notices, inputs=inputs, **found
-        )
+            job.label, joined.profile(), segments, job.crack, notices + on_load, inputs=inputs, load=load,
+            loaded=job.settings.loaded, **found,
+        )  # fmt: skip
     return files

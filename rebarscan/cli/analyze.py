@@ -31,6 +31,7 @@ _SHOWN = {
     "Hook deg": ("hook_angle_deg", 0, "hook"),
     "Fh kN": ("hook_force_kN", 2, "hook_force"),
 }
+_OF_A_LOAD = ("yield_zones", "hook", "hook_force")
 
 
 @takes_request
@@ -100,4 +101,7 @@ def _print_results(outcomes: list[Outcome]) -> None:
     from rebarscan.report.summary import summary_row
 
     bars = [summary_row(outcome.result, outcome.folder) for outcome in outcomes if outcome.result]
-    print_bars("Scan", [bar["folder"] for bar in bars], bars, _SHOWN)
+    settings = [outcome.result["provenance"]["settings"] for outcome in outcomes if outcome.result]
+    unloaded = all(each.get("loaded") is False for each in settings)
+    shown = {key: each for key, each in _SHOWN.items() if not (unloaded and each[2] in _OF_A_LOAD)}
+    print_bars("Scan", [bar["folder"] for bar in bars], bars, shown)

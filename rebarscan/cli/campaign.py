@@ -13,7 +13,7 @@ from rebarscan.cli.terminal import (
     say,
     tell,
 )
-from rebarscan.settings import Settings
+from rebarscan.settings import Settings, yes_or_no
 
 _SHOWN = {
     "Cmean %": ("mean_corrosion_percent", 2, "corrosion"),
@@ -41,6 +41,8 @@ def campaign(
     fc: options.Fc = None,
     bond_stress: options.BondStress = None,
     diameter: Annotated[options.Number, options.number("--diameter", "MM", "The bars' size.", "diameter_mm")] = None,
+    loaded: options.Loaded = None,
+    bar_surface: options.BarSurface = None,
     units: options.Units = None,
     reference: options.Reference = None,
     no_report: options.NoReport = False,
@@ -55,7 +57,7 @@ def campaign(
     with options.wrong_usage():
         defaults = Settings(
             fy_MPa=fy, fy_std_MPa=fy_std, fc_MPa=fc, bond_stress_MPa=bond_stress, diameter_mm=diameter, units=units,
-            reference=reference,
+            reference=reference, loaded=yes_or_no("loaded", loaded), bar_surface=bar_surface,
             fu_MPa=fu, agt_percent=agt, modulus_MPa=modulus, steel_curve=steel_curve, gauge_mm=gauge,
             member_length_mm=member_length, block_length_mm=block_length,
         )  # fmt: skip

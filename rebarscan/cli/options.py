@@ -75,6 +75,14 @@ Reference = Annotated[
 NoTrimFile = Annotated[bool, typer.Option("--no-trim-file", help="Ignore saved trim files.")]
 Recursive = Annotated[bool, typer.Option("--recursive", help="Also take the scans in subfolders.")]
 Axis = Annotated[str, typer.Option("--axis", metavar="curved|straight", help="What the slices are square to.")]
+Loaded = Annotated[
+    str | None,
+    typer.Option("--loaded", metavar="yes|no", help="Whether the bar ever carried a load. [default: unknown]"),
+]
+BarSurface = Annotated[
+    str | None,
+    typer.Option("--bar-surface", metavar="plain|ribbed|indented|twisted", help="If you know it. [default: as found]"),
+]
 Fy = Annotated[Number, number("--fy", "MPA", "Yield strength of the steel.", "fy_MPa")]
 FyStd = Annotated[Number, number("--fy-std", "MPA", "Its standard deviation.", "fy_std_MPa")]
 Fu = Annotated[Number, number("--fu", "MPA", "Tensile strength of the steel.", "fu_MPa")]

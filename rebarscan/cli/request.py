@@ -10,7 +10,7 @@ import typer
 
 from rebarscan.cli import options
 from rebarscan.cli.options import Number, number
-from rebarscan.settings import Settings
+from rebarscan.settings import Settings, yes_or_no
 
 Spans = list[str] | None
 
@@ -82,6 +82,8 @@ def _request(
     unyielded_length: Annotated[
         Number, number("--unyielded-length", "MM", "In place of the one measured to the hook.", "unyielded_length_mm")
     ] = None,
+    loaded: options.Loaded = None,
+    bar_surface: options.BarSurface = None,
     yield_zone: Annotated[
         Spans, typer.Option(metavar="START:END", help="In place of those found; 'none' for none. May be repeated.")
     ] = None,
@@ -116,7 +118,8 @@ def _request(
             use_trim_file=not no_trim_file, axis=axis, slice_step_mm=slice_step, angles=angles,
             min_circularity=min_circularity, before=before, weighed_mass_g=weighed_mass,
             fu_MPa=fu, agt_percent=agt, modulus_MPa=modulus, steel_curve=steel_curve, gauge_mm=gauge,
-            member_length_mm=member_length, block_length_mm=block_length,
+            member_length_mm=member_length, block_length_mm=block_length, bar_surface=bar_surface,
+            loaded=yes_or_no("loaded", loaded),
         )  # fmt: skip
     return Request(
         paths, out, settings, not no_report, options.formats(figures), ply, force, recursive, keep, jobs, scheduler

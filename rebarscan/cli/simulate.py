@@ -24,7 +24,7 @@ def simulate(
     ] = None,
     pits: Annotated[int, number("--pits", "N", "Smooth, bowl-shaped pits.", (0, 1000))] = 8,
     corrosion: Annotated[
-        str | None, typer.Option(metavar="spreading|pitting|waist", help="Natural corrosion, on a textured bar.")
+        str | None, typer.Option(metavar="spreading|pitting|waist|even", help="Corrosion, on a textured bar.")
     ] = None,
     loss: Annotated[float, number("--loss", "PERCENT", "Of the area, that it takes on average.", (0.01, 30))] = 3,
     cover: Annotated[float, number("--cover", "PERCENT", "Of the surface, that it covers.", (5, 100))] = 50,
@@ -35,6 +35,16 @@ def simulate(
     yield_zone: Annotated[
         list[str] | None, typer.Option(metavar="START:END", help="'none' for none. May be repeated. [default: one]")
     ] = None,
+    overload: Annotated[
+        Number,
+        number("--overload", "RATIO", "Pull with this times the force that yields it, for its zones.", (0.1, 1.4)),
+    ] = None,
+    crack: Annotated[
+        list[float] | None,
+        typer.Option(metavar="MM", help="Where it pulls. May be repeated. [default: 0 if hooked, else the middle]"),
+    ] = None,
+    bond_stress: Annotated[float, number("--bond-stress", "MPA", "That takes the pull off.", (0, 30))] = 2,
+    dents: Annotated[int, number("--dents", "N", "Of a hammer.", (0, 100))] = 0,
     no_plateau: Annotated[bool, typer.Option("--no-plateau", help="Steel whose strain grows with no jump.")] = False,
     hand_bent: Annotated[bool, typer.Option("--hand-bent", help="Give the hook an uneven radius.")] = False,
     as_new: Annotated[bool, typer.Option("--as-new", help="The same bar before it corroded or yielded.")] = False,
@@ -52,9 +62,9 @@ def simulate(
     from rebarscan.report.tables import json_bytes
     from rebarscan.saving import save_files
     from rebarscan.settings import Settings
-    from rebarscan.simulate import Rust, Scanner
+    from rebarscan.simulate import Load, Rust, Scanner, Steel
     from rebarscan.simulate.rust import PROCESSES
-    from rebarscan.simulate.specimens import PATTERNS, as_rolled, hand_bent_legs, sample_bar, with_pattern
+    from rebarscan.simulate.specimens import PATTERNS, as_rolled, hand_bent_legs, sample_bar, with_dents, with_pattern
     from rebarscan.simulate.truth import true_figures
     from rebarscan.simulate.writing import MARK, MESH_SUFFIXES, cloud_bytes, mesh_bytes
 
@@ -79,6 +89,18 @@ def simulate(
             bar = as_rolled(bar, texture)
         bar = replace(bar, rust=Rust(corrosion, loss / 100, cover / 100) if corrosion else None)
         bar = replace(bar, zones=tuple(replace(zone, gradual=no_plateau) for zone in bar.zones))
+        if (crack and not overload) or (overload and yield_zone):
+            raise RebarScanError("--crack needs --overload, which takes the place of --yield-zone")
+        if not all(0 <= station <= length for station in crack or ()):
+            raise RebarScanError(f"--crack must lie on the straight part, from 0 to {length:g} mm")
+        if overload:
+            steel = Steel(plateau=0) if no_plateau else Steel()
+            bar = replace(
+                bar,
+                zones=(),
+                load=Load(tuple(crack or [0 if hook else length / 2]), overload, bond_stress, steel=steel),
+            )
+        bar = with_dents(bar, dents)
         bar = with_pattern(bar, pattern) if pattern else bar
         bar = bar.before() if as_new else bar
         check_count(int(3.2 * diameter * bar.length / spacing**2), "points", MOST_POINTS)
@@ -95,5 +117,8 @@ def simulate(
     else:
         content = cloud_bytes(scanner.cloud(bar), "," if suffix == ".csv" else " ")
     truth = f"{out.name}.truth.json"
-    save_files(out.parent, {out.name: content, truth: json_bytes(true_figures(bar))})
+    curve = {f"{out.name}.steel.tsv": bar.load.steel.table()} if bar.load else {}
+    save_files(out.parent, {out.name: content, truth: json_bytes(true_figures(bar))} | curve)
     print(printable(f"Wrote the simulated scan {out}, and its true figures in {truth}"))
+    for name in curve:
+        print(printable(f"Its steel's curve, for --steel-curve, is in {name}"))

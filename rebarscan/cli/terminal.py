@@ -15,6 +15,7 @@ from rebarscan.notices import Notice
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029]")
 _IF_KNOWN = {
     "Fh,corr kN": ("corroded_hook_force_kN", 2, "hook_force"),
+    "Fmax kN": ("peak_force_kN", 1, "load"),
     "Fu kN": ("ultimate_force_kN", 1, "capacity"),
     "Agt %": ("elongation_percent", 2, "capacity"),
     "Worst %": ("worst_loss_percent", 1, "capacity"),

@@ -70,8 +70,9 @@ def assess(
         expected *= nominal.area_mm2 / own.area_mm2
 
     pits, counted = find_pits(bar, intact, depth, stretch), bar.counted
+    original = expected * stretch
     slices = CountedSlices(
-        *(each[counted] for each in (stations, area, expected * stretch, stretch, unyielded)), nominal.area_mm2
+        stations[counted], area[counted], original[counted], stretch[counted], unyielded[counted], nominal.area_mm2
     )
     loss, (ends, as_yield), percent = slices.loss(), strain_readings(slices, reading), 100 / nominal.area_mm2
     as_larger = size_reading(slices, _sizes_sold(intact, own)) if nominal is own and not known else None
@@ -110,8 +111,8 @@ def assess(
     interval = np.maximum(interval, COVERAGE * ROLLED_DRIFT)
     zones = yield_zones(reading, stations, strain, own.area_mm2)
     return Damage(
-        bar, intact, reading, nominal, chalmers, zones, strain, interval, stretch, expected, depth, pits, losses, mass, others,
-        on_nominal, on_yield,
+        bar, intact, reading, nominal, chalmers, zones, strain, interval, stretch, expected, depth, pits, losses,
+        mass, others, on_nominal, on_yield,
     )  # fmt: skip
 
 

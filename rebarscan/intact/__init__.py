@@ -11,11 +11,13 @@ from rebarscan.intact.surface import IntactSurface, lay_out_intact
 __all__ = [
     "ROLLED_DRIFT",
     "BarFit",
-    "Dent", "Fitter",
+    "Dent",
+    "Fitter",
     "IntactSurface",
     "RolledBar",
     "Sizes",
     "lay_out_intact",
-    "notices_on_fit", "settle_axis",
+    "notices_on_fit",
+    "settle_axis",
     "smooth_share",
 ]

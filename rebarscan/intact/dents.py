@@ -8,7 +8,7 @@ from scipy import ndimage
 from rebarscan._numerics.arrays import Array
 from rebarscan.surface import Grid
 
-_SHALLOWEST = 0.2  # mm; the lip of a shallower one is lost in the texture
+_SHALLOWEST = 0.28  # mm; the lip of a shallower one is lost in the texture
 _WIDEST = 0.2  # diameters from the middle to half the depth
 # In those distances: where the lip lies, and the surface beyond it.
 _LIP, _BEYOND = (1.8, 4.0), (4.0, 5.0)
@@ -24,17 +24,21 @@ class Dent:
     depth_mm: float
 
 
-def find_dents(grid: Grid, height: Array, usable: Array, scatter: float) -> tuple[list[Dent], Dent | None, Array | None]:
-    """The dents, the deepest hollow if it may be one, and what the dents add to `height`, which is above the intact bar.
+def find_dents(
+    grid: Grid, height: Array, usable: Array, scatter: float
+) -> tuple[list[Dent], float | None, Array | None]:
+    """The dents; the station of the deepest other hollow, if that may be one too; and what the dents add to `height`.
 
-    Ridges between pits look like a lip too, so only a lip that stands above the intact bar is sure.
+    That is above the intact bar. Ridges between pits look like a lip too, so only a lip above that bar is sure.
     """
     every = max(round(0.04 * grid.diameter / grid.step), 1), max(round(0.04 * grid.diameter / grid.arc), 1)
     coarse = height[:: every[0], :: every[1]] * usable[:: every[0], None]
     if coarse.min() > -_SHALLOWEST:
         return [], None, None
     modes = ("nearest", "wrap")
-    lipped = ndimage.maximum_filter(ndimage.uniform_filter(coarse, (1, 3), mode=modes), (13, 5), mode=modes) > 2.5 * scatter
+    lipped = (
+        ndimage.maximum_filter(ndimage.uniform_filter(coarse, (1, 3), mode=modes), (13, 5), mode=modes) > 2.5 * scatter
+    )
     spots = np.argwhere(lipped & (coarse < -_SHALLOWEST))
     spots = spots[np.argsort(coarse[*spots.T])]
     dents, added, tried = list[Dent](), np.zeros_like(height), 0
@@ -44,24 +48,36 @@ def find_dents(grid: Grid, height: Array, usable: Array, scatter: float) -> tupl
             added[found[2]] += found[3]
         apart = np.abs(spots - spots[0])
         spots = spots[(apart[:, 0] > 6) | (np.minimum(apart[:, 1], coarse.shape[1] - apart[:, 1]) > 8)]
+    dents.sort(key=lambda dent: dent.station_mm)
     left = coarse - added[:: every[0], :: every[1]]
-    deepest = np.array(np.unravel_index(left.argmin(), left.shape))
-    unsure = _dent_at(grid, height, deepest * every, scatter) if left.min() < -_SHALLOWEST else None
-    unsure_dent = unsure[0] if unsure and unsure[0] not in dents else None
-    return sorted(dents, key=lambda dent: dent.station_mm), unsure_dent, added if dents else None
+    row, column = np.unravel_index(left.argmin(), left.shape)
+    spot, unsure = np.array([row, column]) * every, False
+    if left[row, column] < -_SHALLOWEST:
+        # On a bar that was hammered, a blow may have struck a patch, whose relief then hides the lip.
+        walls = min(left[max(row - 6, 0) : row + 1, column].max(), left[row : row + 7, column].max())
+        unsure = (bool(dents) and walls - left[row, column] > _SHALLOWEST / 2) or _dent_at(
+            grid, height - added, spot, scatter
+        ) is not None
+    return dents, float(grid.stations[spot[0]]) if unsure else None, added if dents else None
 
 
-def _dent_at(grid: Grid, height: Array, spot: Array, scatter: float) -> tuple[Dent, bool, tuple[Array, ...], Array] | None:
+def _dent_at(
+    grid: Grid, height: Array, spot: Array, scatter: float
+) -> tuple[Dent, bool, tuple[Array, ...], Array] | None:
     """The dent, whether it is sure, and its cells with their heights above the surface round it."""
     reach = _WIDEST * _BEYOND[1] * grid.diameter
-    rows = np.arange(max(spot[0] - int(0.7 * reach / grid.step), 0), min(spot[0] + int(0.7 * reach / grid.step) + 1, grid.rows))
+    rows = np.arange(
+        max(spot[0] - int(0.7 * reach / grid.step), 0), min(spot[0] + int(0.7 * reach / grid.step) + 1, grid.rows)
+    )
     columns = spot[1] + np.arange(-int(reach / grid.arc), int(reach / grid.arc) + 1)
     cells = np.ix_(rows, columns % grid.columns)
     local, places = height[cells], np.array(np.meshgrid(rows * grid.step, columns * grid.arc, indexing="ij"))
     middle, level = (spot[0] - rows[0], spot[1] - columns[0]), float(np.median(local[::3, ::3]))
     labels, _ = ndimage.label(local < (local[middle] + level) / 2)
     hollow = labels == labels[middle]
-    if level - local[middle] < _SHALLOWEST or not 5 < hollow.sum() < np.pi * (_WIDEST * grid.diameter) ** 2 / (grid.step * grid.arc):
+    if level - local[middle] < _SHALLOWEST or not 5 < hollow.sum() < np.pi * (_WIDEST * grid.diameter) ** 2 / (
+        grid.step * grid.arc
+    ):
         return None
     # Distances in which the hollow is a circle of radius 1 at half its depth.
     places -= places[:, hollow].mean(axis=1)[:, None, None]
@@ -73,11 +89,16 @@ def _dent_at(grid: Grid, height: Array, spot: Array, scatter: float) -> tuple[De
     sector = (np.arctan2(y, x) / (2 * np.pi) % 1 * _SECTORS).astype(np.intp) % _SECTORS
 
     def by_sector(among: Array) -> Array:
-        return np.asarray(np.bincount(sector[among], local[among], _SECTORS) / np.maximum(np.bincount(sector[among], minlength=_SECTORS), 1))
+        return np.asarray(
+            np.bincount(sector[among], local[among], _SECTORS)
+            / np.maximum(np.bincount(sector[among], minlength=_SECTORS), 1)
+        )
 
     crest, around = by_sector(lip & (out < np.mean(_LIP) + 0.3)), by_sector(beyond)
     depth = float(np.median(around) - local[hollow].min())
-    displaced = float(np.median(by_sector(lip) - around)) * lip.sum() / (np.median(around) - local[out <= _LIP[0]]).sum()
+    displaced = (
+        float(np.median(by_sector(lip) - around)) * lip.sum() / (np.median(around) - local[out <= _LIP[0]]).sum()
+    )
     if not (_DISPLACED[0] < displaced < _DISPLACED[1] and (crest - around > 0.04 * depth).sum() >= _LIPPED):
         return None
     row, column = np.unravel_index(np.where(hollow, local, np.inf).argmin(), local.shape)

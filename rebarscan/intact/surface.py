@@ -36,7 +36,7 @@ class IntactSurface:
     steel: Surface  # as scanned, less residue, and with gaps bridged by ribs where it has them
     residue: Array  # the volume of each lump, mm³
     dents: list[Dent]  # they are part of `radius`
-    unsure_dent: Dent | None  # the deepest hollow, if it has a lip that may be corrosion's
+    unsure_dent: float | None  # the station of the deepest pit, if it may be a dent
     marks: list[MillMark]
     squashed: Array  # rows that the cutter deformed
     scanned_before: bool = False  # it is an earlier scan of this bar, point by point

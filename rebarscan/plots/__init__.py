@@ -6,12 +6,14 @@ Those of one bar take a `Result`; those of a campaign take its `bars`.
 from rebarscan.plots.campaign import (
     hook_force_against_bond,
     hook_force_against_corrosion,
+    peak_against_bar_force,
     peak_against_mean_corrosion,
     yielded_bond_against_corrosion,
     yielded_bond_against_length,
 )
 from rebarscan.plots.capacity import gumbel, tension
 from rebarscan.plots.forces import hook_force
+from rebarscan.plots.load import load_force, load_strain
 from rebarscan.plots.profiles import area, perimeter, plastic_strain
 from rebarscan.plots.pullout import load_against_slip, size_effect
 from rebarscan.plots.surface import bar_3d, depth_map, removed_points, section
@@ -25,6 +27,9 @@ __all__ = [
     "hook_force_against_bond",
     "hook_force_against_corrosion",
     "load_against_slip",
+    "load_force",
+    "load_strain",
+    "peak_against_bar_force",
     "peak_against_mean_corrosion",
     "perimeter",
     "plastic_strain",

@@ -21,6 +21,8 @@ _LABELS = {
     "peak_corrosion_percent": "Peak corrosion $C_{peak}$ (%)",
     "yielded_length_mm": "Yield penetration $L_y$ (mm)",
     "yielded_bond_stress_MPa": "Bond in the yielded zone $τ_y$ (MPa)",
+    "bar_force_kN": "Force from the beam's load $F_t$ (kN)",
+    "peak_force_kN": "Force from the strain $F_{max}$ (kN)",
     "hook_force_kN": HOOK_FORCE,
     "hook_force_model_code_kN": "$F_h$ at the Model Code's τ (kN)",
 }
@@ -30,6 +32,23 @@ def peak_against_mean_corrosion(bars: Bars, ax: Axes) -> Axes:
     """With the line on which corrosion is even."""
     if _scatter(bars, ax, "mean_corrosion_percent", "peak_corrosion_percent"):
         ax.axline((0, 0), slope=1, color=GREY, linewidth=0.8, label="Even corrosion")
+        legend_above(ax)
+    return ax
+
+
+def peak_against_bar_force(bars: Bars, ax: Axes) -> Axes:
+    """The greatest force that the strain shows, against F_t from the beam's load, with the line where they agree."""
+    if _scatter(bars, ax, "bar_force_kN", "peak_force_kN"):
+        for bar in _having(bars, "bar_force_kN", "peak_force_kN"):
+            ax.errorbar(
+                bar["bar_force_kN"],
+                bar["peak_force_kN"],
+                bar["peak_force_uncertainty_kN"],
+                fmt="o",
+                color=GREY,
+                markersize=0,
+            )
+        ax.axline((0, 0), slope=1, color=GREY, linewidth=0.8, label="Equal")
         legend_above(ax)
     return ax
 

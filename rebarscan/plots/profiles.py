@@ -10,7 +10,7 @@ import numpy as np
 from rebarscan._numerics.arrays import Array, runs
 from rebarscan.analysis import Result
 from rebarscan.analysis.profile import counted_slices
-from rebarscan.plots._style import BLUE, GREEN, GREY, INK, ORANGE, SKY, STATION, VERMILION, legend_above
+from rebarscan.plots._style import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, SKY, STATION, VERMILION, legend_above
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -33,7 +33,7 @@ def perimeter(result: Result, ax: Axes) -> Axes:
 
 
 def plastic_strain(result: Result, ax: Axes) -> Axes:
-    """Plastic strain along the bar, wherever intact surface shows it."""
+    """Plastic strain along the bar, wherever intact surface shows it, and all through the yield zones."""
     along_bar(ax, result.profile, 100 * result.profile["plastic_strain"], STRAIN)
     low, high = ax.get_ylim()
     ax.set_ylim(min(low, -0.3), max(high, 2.5))  # or noise would look like yield
@@ -65,6 +65,10 @@ def shade(ax: Axes, spans: list[tuple[float, float]], colour: str, label: str, h
 def _shade(result: Result, ax: Axes) -> Axes:
     limits, stations = ax.get_ylim(), result.profile["station_mm"]
     shade(ax, [(zone.start_mm, zone.end_mm) for zone in result.yield_zones], ORANGE, "Yield zone")
+    undecided = [
+        (start, end) for each in result.other_readings if each.cause == "yield" for start, end in each.stretches_mm
+    ]
+    shade(ax, undecided, PURPLE, "Corrosion or yield")
     shade(ax, [(bend.start_mm, bend.end_mm) for bend in result.bends], SKY, "Bend")
     if len(filled := stations[result.profile["status"] == "filled"]):
         style = {"color": GREEN, "markersize": 6, "label": "Gap bridged", "transform": ax.get_xaxis_transform()}

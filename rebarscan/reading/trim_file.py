@@ -18,7 +18,7 @@ from rebarscan.reading.scans.suffixes import SUFFIXES, stem_of, suffix_of
 from rebarscan.saving import save_files
 from rebarscan.settings import PATCHES, Settings
 
-SCHEMA = 2  # adds patches and the review; a file without those is still written as schema 1
+SCHEMA = 3  # 2 added patches and the review, and 3 `loaded`; a file is written in the lowest that holds it
 _MOST_BYTES = 1_000_000
 KEYS = {
     "station_min_mm": "slices before this station are left out",
@@ -27,6 +27,7 @@ KEYS = {
     "radius_max_mm": "points farther from it are dropped",
     "exclude_mm": "damaged stretches to leave out, as [[start, end], ...]",
     "yield_zones_mm": "yield zones in place of the automatic ones; [] for none",
+    "loaded": "true if the bar ever carried a load, false if it never did",
     "intact_patches": "surface that is intact, as [[start, end, from angle, to angle], ...]",
     "corroded_patches": "surface that is corroded, in the same way",
 }
@@ -73,7 +74,7 @@ def parse_trim(data: bytes) -> dict[str, Any]:
         content = tomllib.loads(re.sub(r"\r\n?", "\n", decode_line(narrow(data))).replace("\N{NBSP}", " "))
     except (ValueError, RecursionError) as error:
         raise RebarScanError(f"is not valid TOML: {error}") from None
-    if str(schema := content.pop("schema", SCHEMA)) not in ("1", "2"):
+    if str(schema := content.pop("schema", SCHEMA)) not in ("1", "2", "3"):
         raise RebarScanError(f"has schema {schema!r}, and this version reads schema {SCHEMA}; upgrade rebarscan")
     for key in content.keys() - KEYS.keys() - {"scan_sha256", "checked", "comment"}:
         close = get_close_matches(key, KEYS, 1)
@@ -87,12 +88,12 @@ def parse_trim(data: bytes) -> dict[str, Any]:
 def trim_bytes(settings: Settings, scan_sha256: str | None, review: Review | None = None) -> bytes:
     values, said = corrections_in(settings), {key: text for key, text in vars(review or Review()).items() if text}
     lines = ["# rebarscan applies this file to the scan beside it. Delete a line to leave that choice to it."]
-    lines.append(f"schema = {SCHEMA if said or values.keys() & PATCHES else 1}")
+    lines.append(f"schema = {3 if 'loaded' in values else 2 if said or values.keys() & PATCHES else 1}")
     lines += [f'scan_sha256 = "{scan_sha256}"'] if scan_sha256 else []
     # JSON writes a string as TOML does, but for the control character 7F.
     lines += [f"{key} = {json.dumps(text, ensure_ascii=False)}".replace("\x7f", " ") for key, text in said.items()]
     for key, meaning in KEYS.items():
-        lines.append(f"{key} = {values[key]}  # {meaning}" if key in values else f"# {key}: {meaning}")
+        lines.append(f"{key} = {json.dumps(values[key])}  # {meaning}" if key in values else f"# {key}: {meaning}")
     return ("\n".join(lines) + "\n").encode(errors="replace")
 
 
@@ -128,6 +129,8 @@ def apply_trim(scan: Path, sha256: str | None, settings: Settings) -> Trimmed:
     with naming(path):
         saved = parse_trim(read_bytes(path, _MOST_BYTES))
         applied = {key: saved[key] for key in KEYS if key in saved and getattr(settings, key) == getattr(Settings, key)}
+        if settings.loaded is False or settings.yield_zones_mm:  # what is given now overrules a saved opposite
+            applied.pop("yield_zones_mm" if settings.loaded is False else "loaded", None)
         settings = replace(settings, **applied)
     if applied or not saved.get("checked"):
         text = f"The trim file {path.name} was applied: {', '.join(applied) or 'it changes nothing'}."

@@ -17,7 +17,10 @@ _ORDERS = np.arange(2, 21)
 _TRUST = np.minimum(_ORDERS / 6, 1) ** 2  # the low harmonics are mostly corrosion's
 _CLEAR_TWIST = 0.8  # harmonics that a fast twist must bring into line; patches of corrosion gain less by chance
 _LOWEST_RIB = 0.01  # diameters; standards ask for ribs of 0.03, and indents of 0.02
-_EARNED, _WELL_EXPLAINED = 0.12, 0.45  # shares of the relief; pits reach a third of the first, and corroded ribs pass both
+_EARNED, _WELL_EXPLAINED = (
+    0.12,
+    0.45,
+)  # shares of the relief; pits reach a third of the first, and corroded ribs pass both
 _LEVEL = 0.15  # of the ribs' height
 _MOST_BINS = 64  # to a rib
 
@@ -33,7 +36,10 @@ def find_pattern(surface: Surface, usable: Array, kind: str | None = None) -> Ro
             pattern = _typical_pattern(surface, usable, turn, trial)
             if (share := _explained(pattern, surface, usable)) > explained:
                 ribbed, explained = pattern, share
-    if ribbed and (kind in ("ribbed", "indented") or (explained > _EARNED and ribbed.rib_height > _LOWEST_RIB * surface.grid.diameter)):
+    if ribbed and (
+        kind in ("ribbed", "indented")
+        or (explained > _EARNED and ribbed.rib_height > _LOWEST_RIB * surface.grid.diameter)
+    ):
         return ribbed
     return _typical_pattern(surface, usable, turn, None)
 

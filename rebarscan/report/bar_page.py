@@ -25,6 +25,8 @@ def bar_page(result: Result, template: str = "bar.html", **content: Any) -> byte
     """`content` says what the page can link to: its `files`, and the page `above` it."""
     result = result._compact()
     shares = {plots.area: 1.2, plots.perimeter: 0.9, plots.plastic_strain: 0.9, plots.depth_map: 1.2}
+    if unloaded := result.provenance.settings.get("loaded") is False:
+        del shares[plots.plastic_strain]
     profiles, frame = stacked({partial(plot, result): share for plot, share in shares.items()}, 800, 760)
     pictures = {name: picture(drawing) for name, drawing in drawings.of_forces(result).items()} | {
         "profiles": profiles,
@@ -33,7 +35,7 @@ def bar_page(result: Result, template: str = "bar.html", **content: Any) -> byte
     }
     data = _script_data(result) | {"mapTop": frame.pop("last")}
     content = {"files": [], "above": None} | content
-    return render(template, result=result, pictures=pictures, frame=frame, data=data, **content)
+    return render(template, result=result, pictures=pictures, frame=frame, data=data, unloaded=unloaded, **content)
 
 
 def _script_data(result: Result) -> dict[str, Any]:

@@ -1,6 +1,8 @@
 """Which plots there are of a bar, for its page and as files."""
 
+from collections.abc import Callable
 from functools import partial
+from typing import Any
 
 from rebarscan import plots
 from rebarscan.analysis import Result
@@ -10,7 +12,11 @@ from rebarscan.report.chart import Drawing
 
 
 def of_forces(result: Result) -> dict[str, Drawing]:
-    known = {plots.hook_force: can_sweep(result), plots.tension: result.capacity is not None}
+    known: dict[Callable[..., Any], bool] = {
+        plots.hook_force: can_sweep(result),
+        plots.tension: result.capacity is not None,
+    }
+    known |= dict.fromkeys((plots.load_force, plots.load_strain), result.load is not None)
     return {plot.__name__: partial(plot, result) for plot, is_known in known.items() if is_known} | of_extremes(result)
 
 

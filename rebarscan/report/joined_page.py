@@ -2,13 +2,15 @@
 
 from collections.abc import Mapping
 from functools import partial
+from types import SimpleNamespace
 from typing import Any
 
 from rebarscan._numerics.arrays import Array
 from rebarscan.notices import Notice, gravest_first
 from rebarscan.plots._style import INK, ORANGE, SKY, VERMILION, legend_above
+from rebarscan.plots.load import load_force, load_strain
 from rebarscan.plots.profiles import AREA, PERIMETER, STRAIN, along_bar, shade
-from rebarscan.report.chart import stacked
+from rebarscan.report.chart import picture, stacked
 from rebarscan.templates import render
 
 
@@ -20,7 +22,7 @@ def joined_page(
     notices: list[Notice],
     **found: Any,
 ) -> bytes:
-    """`found` holds the joined bar's nominal section, corrosion, zones and hook, and its inputs."""
+    """`found` holds the joined bar's nominal section, corrosion, zones, hook and load, and its inputs."""
     nominal, hook = found["nominal"], found["hook"]
 
     def along(values: Array, title: str, level: float | None, ax: Any) -> None:
@@ -38,8 +40,16 @@ def joined_page(
         (profile["area_mm2"], AREA, nominal.area_mm2),
         (profile["perimeter_mm"], PERIMETER, nominal.perimeter_mm),
         (100 * profile["plastic_strain"], STRAIN, None),
-    )
+    )[: 2 if found["loaded"] is False else 3]
     profiles, _ = stacked({partial(along, *each): 1 for each in plotted}, 1000, 620)
+    loaded = SimpleNamespace(load=found["load"])
+    pictures = {plot.__name__: picture(partial(plot, loaded)) for plot in (load_force, load_strain) if loaded.load}
     return render(
-        "joined.html", label=label, profiles=profiles, segments=segments, notices=gravest_first(notices), **found
+        "joined.html",
+        pictures=pictures,
+        label=label,
+        profiles=profiles,
+        segments=segments,
+        notices=gravest_first(notices),
+        **found,
     )

@@ -71,7 +71,20 @@ _CAPACITY = {
     "member_yield_force_kN": "extremes.yield_force_kN",
     "member_ultimate_force_kN": "extremes.ultimate_force_kN",
 }  # fmt: skip
-CAPACITY_COLUMNS = tuple(_CAPACITY)
+_LOSS = {
+    "nominal_area_uncertainty_mm2": "nominal.area_uncertainty_mm2",
+    "mass_lost_percent": "mass.lost_percent",
+    "mass_lost_uncertainty_percent": "mass.lost_uncertainty_percent",
+    "weakest_loss_percent": "weakest.loss_percent",
+    "weakest_loss_uncertainty_percent": "weakest.loss_uncertainty_percent",
+}
+_LOAD = {
+    "peak_force_kN": "load.peak_force_kN",
+    "peak_force_uncertainty_kN": "load.peak_force_uncertainty_kN",
+    "bond_from_strain_MPa": "load.yielded_bond_stress_MPa",
+    "bond_from_strain_uncertainty_MPa": "load.yielded_bond_stress_uncertainty_MPa",
+}
+CAPACITY_COLUMNS, LOSS_COLUMNS, LOAD_COLUMNS = tuple(_CAPACITY), tuple(_LOSS), (*_LOAD, "cracks_mm")
 HEADER_START = ",".join(list(_SOURCES)[:3])
 
 
@@ -89,11 +102,18 @@ def summary_row(result: Mapping[str, Any], folder: str) -> dict[str, Any]:
         "checked": result["provenance"].get("checked"),
         "corrected": any(is_correction(key, value) for key, value in result["provenance"]["settings"].items()),
         "comment": result["provenance"].get("comment"),
+        **_picked(result, _LOSS),
+        **load_columns(result),
     }
 
 
 def capacity_columns(result: Mapping[str, Any]) -> dict[str, Any]:
     return _picked(result, _CAPACITY)
+
+
+def load_columns(result: Mapping[str, Any]) -> dict[str, Any]:
+    cracks = (result.get("load") or {}).get("cracks_mm")
+    return _picked(result, _LOAD) | {"cracks_mm": cracks and " and ".join(f"{station:z.0f}" for station in cracks)}
 
 
 def _picked(result: Mapping[str, Any], sources: dict[str, str]) -> dict[str, Any]:

@@ -26,11 +26,13 @@ class Steel:
         left = np.sqrt(np.clip((self.fu - stress) / (self.fu - self.fy), 0, 1))  # a parabola with its top at f_u
         return np.where(stress < self.fy, 0, self.uniform - (self.uniform - self.plateau) * left)
 
-    def curve(self) -> tuple[Array, Array]:
-        """Strain and stress, as a tensile test gives them."""
+    def table(self) -> bytes:
+        """Its curve, as a tensile test gives it."""
         elastic = self.fy * np.linspace(0, 1 - 1e-9, 2 if self.plateau else 40)
         stress = np.r_[elastic, self.fu - (self.fu - self.fy) * np.linspace(1, 0, 25) ** 2]
-        return stress / _MODULUS + self.plastic_strain(stress), stress
+        strain = 100 * (stress / _MODULUS + self.plastic_strain(stress))
+        rows = (f"{each:.5f}\t{stress:.3f}\n" for each, stress in zip(strain, stress, strict=True))
+        return "".join(["strain_percent\tstress_MPa\n", *rows]).encode()
 
 
 @dataclass(frozen=True)

@@ -50,9 +50,9 @@ class _Rings:
         self._whiten = solve_triangular(np.linalg.cholesky(covariance), np.eye(len(apart)), lower=True).T
 
     def weigh(self, usual: Array, free: Array, cost: Array) -> tuple[Array, Array, float]:
-        """Each trial is its `usual` curve plus its `free` ones (trials, curves, rings), with amplitudes of unit scatter.
+        """Each trial is its `usual` curve plus its `free` ones (trials, curves, rings), with a scatter of 1 each.
 
-        `cost` is the χ² of its prior. Returns the trials' weights, those amplitudes, and the log-likelihood of them all.
+        `cost` is the χ² of its prior. Returns the trials' weights, those amplitudes, and their log-likelihood.
         """
         miss, free = (
             (self._strain - usual) @ self._whiten,

@@ -9,8 +9,8 @@ import numpy as np
 from rebarscan._numerics.arrays import COVERAGE, Array
 from rebarscan.strain.evidence import STRAINS, RingEvidence
 from rebarscan.strain.fronts import FRONT_WIDTH, FrontShape, fit_ramp, fit_step
-from rebarscan.strain.rolled_size import LEAST_STRAIN
 from rebarscan.strain.posterior import POSSIBLE, Posterior
+from rebarscan.strain.rolled_size import LEAST_STRAIN
 
 _LIKELY = 0.7  # the probability of yield down to which a zone is reported
 _PLACE_ERROR = 0.04  # diameters, standard, for the same reason

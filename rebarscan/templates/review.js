@@ -5,7 +5,7 @@ const FIGURES = [
   ["Nominal area (mm²)", "nominal_area_mm2", 2], ["Mean corrosion (%)", "mean_corrosion_percent", 2],
   ["Peak corrosion (%)", "peak_corrosion_percent", 2], ["Deepest pit (mm)", "deepest_pit_mm", 2],
   ["Yield zones (mm)", "yield_zones_length_mm", 1], ["Hook force (kN)", "hook_force_kN", 2],
-  ["with the loss at the front", "corroded_hook_force_kN", 2], ["Ultimate force (kN)", "ultimate_force_kN", 1],
+  ["with the loss at the front", "corroded_hook_force_kN", 2], ["Greatest force (kN)", "peak_force_kN", 1], ["Ultimate force (kN)", "ultimate_force_kN", 1],
   ["Elongation (%)", "elongation_percent", 2], ["Figures in doubt", "doubted_figures"],
 ];
 const stateOf = (page) => JSON.parse(page.getElementById("state").textContent);
@@ -21,7 +21,9 @@ const listOf = (kind) => corrections[kind] ?? (kind === "yield_zones_mm" ? state
 function change(kind, index, values) {
   const list = [...listOf(kind)];
   list.splice(index, 1, ...(values ? [values.map((value) => Math.round(10 * value) / 10)] : []));
-  correct({ ...corrections, [kind]: list });
+  const next = { ...corrections, [kind]: list };
+  if (kind === "yield_zones_mm" && next.loaded === false) delete next.loaded;
+  correct(next);
 }
 
 function correct(next) {
@@ -118,6 +120,9 @@ function showCorrections() {
   const list = element("corrections");
   [...list.children].filter((row) => !rows.includes(row)).forEach((row) => row.remove());
   rows.forEach((row, place) => list.children[place] === row || list.insertBefore(row, list.children[place] ?? null));
+  element("loaded").querySelectorAll("button").forEach((button) => {
+    button.ariaPressed = String(button.value === String(corrections.loaded ?? null));
+  });
   element("undo").disabled = !undone.length;
   showMarks();
 }
@@ -129,6 +134,14 @@ element("add").onclick = () => {
   change(kind, index, [start, Math.min(start + 20, length), ...(kind.endsWith("patches") ? [0, 360] : [])]);
   element(`${kind}-${index}`).querySelector("input").focus();
 };
+element("loaded").querySelectorAll("button").forEach((button) => {
+  button.onclick = () => {
+    const next = { ...corrections, loaded: JSON.parse(button.value) };
+    if (next.loaded === null) delete next.loaded;
+    if (next.loaded === false) delete next.yield_zones_mm;
+    correct(next);
+  };
+});
 element("undo").onclick = () => undone.length && analyse(undone.pop());
 element("automatic").onclick = () => correct({});
 element("save").onclick = async () => {

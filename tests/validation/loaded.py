@@ -19,7 +19,8 @@ COLD_WORKED = Steel(fy=520, fu=610, plateau=0, uniform=0.06)
 
 
 def specimen(seed, process="spreading", loss=(1, 3), cover=(0.3, 0.5), diameter=16, hook=False, ribbed=False,
-             cracks=(0.5,), overload=(1.1, 1.22), bond=(1.5, 3), yielded_bond=1, steel=MILD, kink=0, loaded=None):  # fmt: skip
+             cracks=(0.5,), overload=(1.1, 1.22), bond=(1.5, 3), yielded_bond=1, steel=MILD, kink=0,
+             loaded=None):  # fmt: skip
     """`cracks` are shares of the straight length, or "worst"; `yielded_bond` is a share of the bond elsewhere."""
     draw = np.random.default_rng([seed, 21])
     length = draw.uniform(19, 23) * diameter
@@ -75,9 +76,7 @@ def build(kind, seed):
 
 
 def write_curve(steel, folder):
-    strain, stress = steel.curve()
-    rows = "".join(f"{100 * a:.5f},{b:.3f}\n" for a, b in zip(strain, stress, strict=True))
-    (path := Path(folder, "steel.csv")).write_text(f"strain_percent,stress_MPa\n{rows}")
+    (path := Path(folder, "steel.tsv")).write_bytes(steel.table())
     return path
 
 
@@ -97,13 +96,19 @@ def errors(case, result):
     spans = [sorted((on_bar(zone.start_mm), on_bar(zone.end_mm))) for zone in result.yield_zones]
     ours, true = (within(stations, each) for each in (spans, truth["yield_zones_mm"]))
     found = {
-        "lost mass, points": Error(result.mass.lost_percent - lost, 0.2 + lost / 10, "corrosion", result.mass.lost_uncertainty_percent),
-        "worst loss, points": Error(weakest.loss_percent - worst, 1 + worst / 10, "corrosion", weakest.loss_uncertainty_percent),
+        "lost mass, points": Error(
+            result.mass.lost_percent - lost, 0.2 + lost / 10, "corrosion", result.mass.lost_uncertainty_percent
+        ),
+        "worst loss, points": Error(
+            weakest.loss_percent - worst, 1 + worst / 10, "corrosion", weakest.loss_uncertainty_percent
+        ),
         "length wrongly taken as yielded or not, mm": Error(
-            np.sum(ours != true), 2 * d * len(truth["yield_zones_mm"]), "yield_zones",
+            np.sum(ours != true),
+            2 * d * len(truth["yield_zones_mm"]),
+            "yield_zones",
             sum(zone.start_uncertainty_mm + zone.end_uncertainty_mm for zone in result.yield_zones) or None,
         ),
-    }  # fmt: skip
+    }
     if pull := truth["load"]:
         read, anchorage, force, bond = (
             result.load,
