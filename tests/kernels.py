@@ -30,10 +30,10 @@ def listed():
         dispatcher.compile = compile
         return dispatcher
 
-    from rebarscan import _jit, _numba
+    from rebarscan._numerics import caching, jit
 
-    make = _numba.dispatcher_of
-    with patch.object(_numba, "dispatcher_of", lambda *given: noting(make(*given))), _jit.limited_threads(1):
+    make = caching.dispatcher_of
+    with patch.object(caching, "dispatcher_of", lambda *given: noting(make(*given))), jit.limited_threads(1):
         rebarscan.analyze(ROOT / "scans/simulated-hooked.asc")
         usual = list(lines)
         rebarscan.analyze(ROOT / "scans/simulated-straight.asc")

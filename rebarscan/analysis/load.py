@@ -16,6 +16,7 @@ _MOST_READINGS = 150
 _UNEVEN, _UNEVEN_LENGTH = 0.01, 1.5  # standard deviation of the steel's strength along a bar; and its reach, diameters
 _RING_ERROR = 0.001  # of one reading's strain
 _BOND, _BOND_SCATTER = 0.01, 0.02  # of f_y: what bond is, as far as the zone does not show it
+_MODEL_ERRORS = np.array([0.12, 0.008])  # of the bond and the greatest force, relative: bond is never quite even
 _ANOTHER_CRACK = 14.0  # the fall in χ² that it must bring
 _MOST_CRACKS = 8
 _MISFIT = 3.0  # χ² for each reading
@@ -73,7 +74,8 @@ def load_of(bar: ResidualBar, steel: Steel) -> tuple[Load | None, list[Notice]]:
     wanted = [0, main + 1]
     slope, peak = mean = np.average(values[:, wanted], axis=0, weights=weights)
     scatter = np.average(variances[:, wanted] + (values[:, wanted] - mean) ** 2, axis=0, weights=weights)
-    slope_interval, peak_interval = COVERAGE * np.sqrt(scatter * max(misfit := misfit / len(read.station), 1))
+    scatter = scatter * max(misfit := misfit / len(read.station), 1) + (_MODEL_ERRORS * mean) ** 2
+    slope_interval, peak_interval = COVERAGE * np.sqrt(scatter)
     cracks, fitted = trials[weights.argmax()], values[weights.argmax()]
 
     force, order = (fitted[1:] - fitted[0] * np.abs(read.station[:, None] - cracks)).max(axis=1), np.argsort(cracks)

@@ -138,7 +138,9 @@ def _shared_nominal(results: list[Result], donors: list[Result], fallback: Known
     area, perimeter = mean = np.average(means, axis=0, weights=weights)
     spreads = np.sqrt(np.average(within**2 + (means - mean) ** 2, axis=0, weights=weights)).tolist()
     intact = donors[0]._damage.intact
-    outside = OutsideKnowledge(area, PIECE_SPREAD, intact.texture, intact.pattern)
+    outside = OutsideKnowledge(
+        area, PIECE_SPREAD, intact.texture, intact.pattern, yielded=any(each.yield_zones for each in results)
+    )
     return KnownSection(nominal_of(area, perimeter, "joined_segments", *spreads), outside)
 
 

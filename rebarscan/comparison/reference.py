@@ -22,6 +22,7 @@ class OutsideKnowledge:
     texture: Texture | None = None  # of intact steel, if another scan showed it
     pattern: RolledPattern | None = None
     earlier: EarlierScan | None = None  # of this very bar
+    yielded: bool = False  # another piece of it did, so it carried a load
 
 
 def with_template_of(own: RolledPattern, other: RolledPattern) -> RolledPattern:

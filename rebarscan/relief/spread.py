@@ -23,8 +23,10 @@ class Spread:
     error: float  # in placing one of them, mm
 
     @classmethod
-    def of_ribs(cls, pattern: RolledPattern, stations: Array, unyielded: Array) -> Spread | None:
-        """`unyielded` weighs each station by how surely it shows the pitch as it was rolled."""
+    def of_ribs(
+        cls, pattern: RolledPattern, stations: Array, unyielded: Array, like: RolledPattern | None
+    ) -> Spread | None:
+        """`unyielded` weighs each station by how surely it shows the pitch as rolled; or a bar `like` it shows that."""
         if not pattern.is_ribbed or np.ptp(pattern.phase[:, 0]) < _FEWEST_RIBS:
             return None
         phase = np.interp(stations, pattern.grid.stations, pattern.phase.mean(axis=1))
@@ -32,7 +34,9 @@ class Spread:
         rate = np.gradient(smooth(phase, np.ones(len(phase)), pitch / (stations[1] - stations[0])), stations)
         sure = unyielded.sum() * (stations[1] - stations[0]) > 2 * pitch
         rolled = np.average(rate, weights=unyielded) if sure else np.quantile(rate, 0.7)
-        for _ in range(3):  # ribs that lie wider than that have spread
+        if like:
+            rolled = np.quantile(np.diff(like.phase.mean(axis=1)), 0.6) / like.grid.step
+        for _ in range(0 if like else 3):  # ribs that lie wider than that have spread
             if (weights := unyielded * (rolled / rate < 1 + _PITCH_SCATTER)).any():
                 rolled = np.average(rate, weights=weights)
         return cls(stations, stations - phase / rolled, float(pitch), 0.005 * pattern.grid.diameter)

@@ -22,11 +22,12 @@ _FEWEST_IN_PATCH = 4  # cells; however fine the texture, neighbours share the sc
 _SHARED_ERROR = 2.5  # log-likelihood past which a ring adds little, since its neighbours' errors are its own
 # The relief of a corroded surface over its depth, from the smoothest that was measured; and the log-weight of each.
 _FLOOR_RELIEFS = {0.07: 0.0, 0.2: -0.1}
-_CHANCE, _SHALLOW = 0.7, 5.0  # log-likelihood, and the depth in standard deviations of the texture over which it fades
+_CHANCE, _SHALLOW = 1.2, 4.3  # log-likelihood, and the depth in standard deviations of the texture over which it fades
 # Of the roughness, in its logarithm: how intact steel scatters over a diameter, and what a unit of strain adds.
 _ROUGHNESS_SCATTER, _ROUGHENING = 0.08, 0.5
 _MOST_FOR_ROUGHNESS = 0.5  # log-likelihood for each ring; yield may roughen real steel by more
 _NECKED = 0.13  # the strain from which a stretch no longer follows the force, but draws in on itself
+_FAINT = 3.5  # standard deviations of the texture
 _YIELDS_TOGETHER = 0.3  # diameters, standard: a section does not yield alone
 
 
@@ -55,6 +56,7 @@ class RingEvidence:
     precision: Array  # (rings,): of that; 0 where it has none
     support: Array  # (rings,): the share of it that is smooth
     necked: Array  # (rings,): smooth, and thinner than any even stretch leaves a bar
+    faint: float  # a smaller strain thins the bar by so little that shallow corrosion can look just the same
 
     @classmethod
     def of(cls, fitter: Fitter, fit: BarFit, rolled: RolledSize, found: bool) -> RingEvidence:
@@ -92,6 +94,7 @@ class RingEvidence:
             total / patch * (cells.diameter / 4) ** 2,
             support,
             necked,
+            _FAINT * 4 * texture.height / cells.diameter,
         )
 
 

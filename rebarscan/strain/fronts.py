@@ -15,7 +15,9 @@ _PLATEAU, _PLATEAU_SCATTER = 0.02, 0.005
 _POWER, _POWER_SCATTER = 1.6, 0.3  # a ramp's strain grows as this power of the distance; the same
 _HIGHEST, _FARTHEST = 0.045, 5.0  # strain, and diameters outside the zone, up to which a ramp is fitted
 _MISFIT, _STRAIN_MISFIT = 0.0003, 0.04  # of any such curve: in strain, and relative to it
-_LEVEL_SHARE = 0.5  # of the drift's variance: how far the level that it drifts about may be off
+# Of the drift's variance: how far the level that it drifts about may be off, and a ripple four times as fast.
+_LEVEL_SHARE, _RIPPLE_SHARE = 0.5, 0.3
+_TOE_ERROR = 0.5  # diameters, standard: no steel's toe is exactly a power law
 _ONE_SIDED = 0.004  # error of the strain that a narrow arc of intact steel shows, as the axis may lie aside
 
 
@@ -41,7 +43,9 @@ class _Rings:
             near |= (inward > max(farthest, -_FARTHEST * diameter)) & (inward < min(steep, 0.9 * deepest))
         self.inward, self._strain = inward[near], (evidence.thinning + evidence.drift)[near]
         apart, support = np.abs(self.inward[:, None] - self.inward), evidence.support[near]
-        covariance = priors.ROLLED_DRIFT**2 * (priors.drift_correlation(apart) + _LEVEL_SHARE)
+        covariance = priors.ROLLED_DRIFT**2 * (
+            priors.drift_correlation(apart) + _LEVEL_SHARE + _RIPPLE_SHARE * priors.drift_correlation(4 * apart)
+        )
         misfit = np.hypot(
             _STRAIN_MISFIT * np.clip(self._strain - _PLATEAU, 0, _HIGHEST), _ONE_SIDED * (1 - support) ** 2
         )
@@ -100,7 +104,8 @@ def fit_ramp(
         np.argsort(stations),
     )
     # The long toes of high powers would draw a mean outwards.
-    return replace(shape, station=float(np.interp(0.5, np.cumsum(weights[order]), stations[order])))
+    median = float(np.interp(0.5, np.cumsum(weights[order]), stations[order]))
+    return replace(shape, station=median, error=float(np.hypot(shape.error, _TOE_ERROR * diameter)))
 
 
 def _averaged(stations: Array, weights: Array, width: float, likelihood: float) -> FrontShape:

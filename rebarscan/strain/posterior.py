@@ -79,7 +79,7 @@ class Posterior:
         )
 
     def stretches(self, edge: float, peak: float, strain: float = LEAST_STRAIN) -> list[tuple[int, int]]:
-        """Runs of rings whose probability of yield passes `edge`, and `peak` where they are strained by more than that."""
+        """Runs of rings whose probability of yield passes `edge`, and `peak` somewhere past that `strain`."""
         real = (self.yielded > peak) & (self.if_yielded > strain)
         return [(start, stop) for start, stop in runs(self.yielded > edge) if real[start:stop].any()]
 
@@ -207,5 +207,5 @@ class _Sums:
             mean[:, 2],
             np.array([force, np.sqrt(np.maximum(square - force**2, 0))]),
             float(gradual / any_steel),
-            float(plateau / max(any_steel - gradual, 1e-30)),
+            float(min(plateau / max(any_steel - gradual, 1e-30), _DEEPEST_PLATEAU)),
         )

@@ -40,6 +40,7 @@ class Strain:
 def read_strain(compared: ComparedBar, zones: Spans | None, loaded: bool | None) -> Strain:
     """The user may have given the yield `zones`, or said whether the bar was `loaded`. None is unknown."""
     known, size = compared.known, compared.known_size
+    loaded = True if loaded is None and known and known.yielded else loaded
     strain = _read(compared, zones, loaded, None)
     if compared.registered or not (compared.found and known and size):
         return strain

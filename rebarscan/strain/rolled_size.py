@@ -45,8 +45,11 @@ def rolled_size(compared: ComparedBar, fit: BarFit, unyielded: Array, top: float
         level = level if compared.found else max(level, compared.known_size or 0)
         size = _drifting_size(model.fitter, fit.size, support := intact.mean(axis=1) * rings, level)
         as_rolled = support * ((size / fit.size) ** 2 - 1 < LEAST_STRAIN / 2)
-        # Where the whole scan has yielded, its ribs do not show their own pitch as it was rolled.
-        spread = None if top else Spread.of_ribs(model.pattern, stations, as_rolled)
+        # Where the whole scan may have yielded, only another bar from its rolls shows the pitch.
+        like = compared.known.pattern if top and compared.known else None
+        spread = (
+            Spread.of_ribs(model.pattern, stations, as_rolled, like) if not top or (like and like.is_ribbed) else None
+        )
     bent, at_ends = size.copy(), formed.copy()
     for bend in bends:  # a mandrel thins all of a bend alike, so its thickest rings show by how much
         inside = within(stations, [(bend.start + edge, bend.end - edge)])

@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy import ndimage
 
 from rebarscan._numerics.arrays import COVERAGE, Array
 from rebarscan.strain.evidence import STRAINS, RingEvidence
@@ -17,9 +18,12 @@ _PLACE_ERROR = 0.04  # diameters, standard, for the same reason
 _DEEPEST_DIP = 0.02  # with no jump to show it, less strain may be a dip in the rolled size
 _RUST_ERROR = 0.4  # diameters, standard, where no steel is intact: the edge of a patch may pass for the front
 _WIDEST_SURE = 1.0  # diameters; a front that is known less well is hidden
+_FARTHEST_UNSEEN = 3.0  # diameters between a front and the last steel that shows yield; the same
+_SHOWS_YIELD = 0.3  # log-likelihood for each ring
+_LEAST_PLATEAU = int(np.searchsorted(STRAINS, 0.015))
 _SHOWS_FRONT = 0.3  # of the surface intact
 _MAY_BE_GRADUAL = 0.002  # the probability from which a ramp is fitted too
-_FORCE_ERROR = 0.004  # standard, relative: a front is a gauge no finer than the steel is even
+_FORCE_ERROR = 0.003  # standard, relative: a front is a gauge no finer than the steel is even
 
 
 @dataclass(frozen=True)
@@ -101,7 +105,8 @@ class _End:
     step: FrontShape
     ramp: FrontShape | None
     error: float  # standard, of its place, that no fit shows
-    gauge: tuple[Array, Array]  # stations, and the force at each with its standard deviation
+    evidence: RingEvidence
+    posterior: Posterior
 
     @classmethod
     def of(cls, posterior: Posterior, evidence: RingEvidence, rings: Array, outward: int, diameter: float) -> _End:
@@ -114,7 +119,18 @@ class _End:
         inner, safe, middle, outer = np.interp([POSSIBLE - 1, -_LIKELY, -0.5, -POSSIBLE], -falling, stations).tolist()
         support = float(evidence.support[np.abs(evidence.stations - middle) < FRONT_WIDTH * diameter].mean())
         error = float(np.hypot(_PLACE_ERROR, _RUST_ERROR * (1 - support) ** 2) * diameter)
-        is_hidden = abs(outer - inner) > 2 * _WIDEST_SURE * diameter and support < _SHOWS_FRONT
+        # The load is a prior and no law. So a front may lie just past the last steel that shows yield, or a little
+        # farther out than the load puts it, if no steel there shows that it did not yield.
+        fits = (evidence.surface + evidence.spread)[rings]
+        gain = ndimage.uniform_filter1d((posterior.strain[rings] * fits).sum(axis=1) - fits[:, 0], 5, mode="nearest")
+        is_clear = (posterior.strain[rings] @ STRAINS > evidence.faint) | evidence.spread.any()
+        shown = float(stations[np.flatnonzero(inside & is_clear & (gain > _SHOWS_YIELD)).max(initial=0)])
+        beyond = (outward * (stations - middle) > 0) & (outward * (stations - middle) < diameter)
+        may_be = np.cumprod((fits[:, _LEAST_PLATEAU] > fits[:, 0] - _SHOWS_YIELD)[beyond]) > 0
+        outer = outward * max([outward * outer, *(outward * stations[beyond][may_be])])
+        is_unplaced = abs(outer - inner) > 2 * _WIDEST_SURE * diameter and support < _SHOWS_FRONT
+        if is_hidden := is_unplaced or (abs(middle - shown) > _FARTHEST_UNSEEN * diameter and posterior.gradual < 0.5):
+            inner = outward * min(outward * inner, outward * shown)
         station = safe if is_hidden else middle
         likely = Front(station, station + outward * FRONT_WIDTH * diameter / 2, inner, outer, is_hidden=is_hidden)
         may_be_gradual = posterior.gradual > _MAY_BE_GRADUAL and not is_hidden
@@ -125,7 +141,8 @@ class _End:
             fit_step(*shape),
             fit_ramp(*shape) if may_be_gradual else None,
             error,
-            (evidence.stations, posterior.force),
+            evidence,
+            posterior,
         )
 
     def front(self, gradual: float) -> Front:
@@ -143,5 +160,17 @@ class _End:
             float(front.station + way * np.hypot(end - front.station, COVERAGE * self.error))
             for way, end in ((-outward, front.inner), (outward, front.outer))
         )
-        force, scatter = (float(np.interp(front.station, self.gauge[0], each)) for each in self.gauge[1])
-        return replace(front, inner=inner, outer=outer, force=(force, float(np.hypot(scatter, _FORCE_ERROR))))
+        front = replace(front, inner=inner, outer=outer)
+        return replace(front, force=self._force_at(front))
+
+    def _force_at(self, front: Front) -> tuple[float, float]:
+        """From the chain, and from the section there, which was just at f_y. That is worse where the area changes."""
+        evidence, posterior = self.evidence, self.posterior
+        force, scatter = (np.interp(front.station, evidence.stations, each) for each in posterior.force)
+        strain = np.where(evidence.support > _SHOWS_FRONT, evidence.thinning, posterior.strain @ STRAINS)
+        near = front.station + front.uncertainty * np.linspace(-0.7, 0.7, 9)
+        sections = np.interp(near, evidence.stations, evidence.area * (1 + strain))
+        errors = np.hypot([scatter, sections.std()], [3 * _FORCE_ERROR, _FORCE_ERROR])
+        # The two share their evidence, so together they are no surer than the better one.
+        mean = float(np.average([force, sections[4]], weights=errors**-2))
+        return mean, float(np.hypot(errors.min(), (force - sections[4]) / 3))

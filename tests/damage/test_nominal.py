@@ -66,7 +66,12 @@ def test_a_reference_measures_a_bar_that_is_corroded_all_over(ribs, tmp_path):
 @pytest.mark.parametrize("ribs", [None, usual_ribs(16)])
 def test_a_reference_shows_that_a_whole_bar_has_yielded(ribs, tmp_path):
     bar = Bar(legs=(Leg(140),), ribs=ribs, zones=(Zone(-500, 600, 0.03, 0.03),))
-    result = analysis(bar, reference=reference_for(bar, tmp_path))
+    result = analysis(bar, reference=(reference := reference_for(bar, tmp_path)))
+    if ribs is None:  # nothing has spread, so an even layer may be lost instead
+        assert (result.yield_zones, result.other_readings[0].cause) == ([], "yield")
+        assert result.corrosion.mean_percent == pytest.approx(100 - 100 / 1.03, abs=0.2)
+        assert result.other_readings[0].lost_percent < 0.3
+        result = analysis(bar, reference=reference, loaded=True)
     (zone,) = result.yield_zones
     assert (zone.open_start, zone.open_end, result.corrosion) == (True, True, None)
     assert zone.mean_strain == pytest.approx(0.03, abs=0.002)

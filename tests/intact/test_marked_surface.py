@@ -11,8 +11,8 @@ SCANNER = Scanner((0.3, 0.3), 0.01, posed=False)
 
 def test_a_smooth_waist_that_is_marked_as_corroded_is_no_yield():
     cloud = SCANNER.cloud(as_rolled(Bar(legs=(Leg(200),), zones=(Zone(70, 130, 0.03, 0.03),))))
-    assert len(rebarscan.analyze(cloud).yield_zones) == 1
-    marked = rebarscan.analyze(cloud, corroded_patches=[(60, 140, 0, 360)])
+    assert len(rebarscan.analyze(cloud, loaded=True).yield_zones) == 1
+    marked = rebarscan.analyze(cloud, loaded=True, corroded_patches=[(60, 140, 0, 360)])
     assert marked.yield_zones == []
     assert marked.corrosion.mean_percent == pytest.approx(100 * (1 - 1 / 1.03) * 60 / 200, abs=0.15)
 

@@ -99,14 +99,18 @@ def test_given_zones_constrain_the_fit():
 
 
 @pytest.mark.parametrize("front", [125, 145, 165])
-def test_a_front_under_corrosion_gives_the_safe_force_and_an_interval_that_holds_the_true_one(front):
+def test_a_front_under_corrosion_is_in_doubt_and_the_intervals_hold_the_truth(front):
+    """No pull leaves this zone: the patch is thinner than the front, and would have yielded further."""
     bar = textured(
         legs=hook_legs(240, 180, 38, 85), zones=(Zone(40, front),), patches=(Patch(105, 185, 0.7, roughness=0.2),)
     )
     result, truth = rebarscan.analyze(SCANNER.cloud(bar), fy_MPa=252, bond_stress_MPa=2), true_figures(bar)
     force = (252 * truth["nominal_area_mm2"] - 2 * (240 - front) * truth["nominal_perimeter_mm"]) / 1000
     found, interval = result.anchorage.hook_force_kN, result.anchorage.hook_force_uncertainty_kN
-    assert found - 0.5 < force < found + interval
+    assert abs(found - force) < interval
+    at_front = replace(bar, zones=()).areas(np.array([front]))[0]
+    true = force - 252 * (truth["nominal_area_mm2"] - at_front) / 1000
+    assert abs(result.anchorage.corroded_hook_force_kN - true) < result.anchorage.corroded_hook_force_uncertainty_kN
     assert (
         abs(result.corrosion.mean_percent - truth["mean_corrosion_percent"]) < result.corrosion.mean_uncertainty_percent
     )
@@ -114,11 +118,12 @@ def test_a_front_under_corrosion_gives_the_safe_force_and_an_interval_that_holds
     assert (doubt.severity, "hook_force" in doubt.affects, "--yield-zone" in doubt.message) == ("doubt", True, True)
 
 
-def test_thinning_that_shows_on_one_narrow_side_is_corrosion_in_doubt():
+def test_yield_that_shows_on_one_narrow_side_is_found():
     bar = textured(zones=(Zone(90, 150),), patches=(Patch(70, 170, 0.6, 0, 290),))
-    result, truth = rebarscan.analyze(SCANNER.cloud(bar)), true_figures(bar)["mean_corrosion_percent"]
-    assert (result.yield_zones, "yield_undecided" in codes(result)) == ([], True)
-    assert 0 < result.corrosion.mean_percent - truth < result.corrosion.mean_uncertainty_percent
+    result, truth = rebarscan.analyze(SCANNER.cloud(bar)), true_figures(bar)
+    ((start, end),) = [(zone.start_mm, zone.end_mm) for zone in result.yield_zones]
+    assert (start, end) == pytest.approx((90, 150), abs=3)
+    assert result.weakest.loss_percent == pytest.approx(truth["worst_loss_percent"], abs=0.6)
 
 
 def test_the_interval_grows_as_intact_steel_gets_scarce():

@@ -108,8 +108,9 @@ def test_a_pit_between_two_indents_does_not_move_them(station):
 
 @pytest.mark.parametrize("seed", [2104, 2117], ids=["one end too short for a ramp", "rolling hides the toe"])
 def test_the_ends_of_a_gradual_zone_lie_in_their_intervals(seed):
-    miss = rolled.trial("no plateau", seed)[0]["zone ends, mm"]
-    assert abs(miss.size) <= miss.interval
+    found, doubted = rolled.trial("no plateau", seed)
+    miss = found.get("zone ends, mm")  # a peak of 2 % with no jump may be left undecided
+    assert abs(miss.size) <= miss.interval if miss else "yield_zones" in doubted
 
 
 def test_a_gradual_zone_that_passes_for_the_drift_of_rolling_raises_a_doubt():
