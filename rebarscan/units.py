@@ -53,10 +53,13 @@ def bar_size(measured: float) -> float:
 
 
 def size_above(least: float, most: float) -> float | None:
-    """The next standard size, if a diameter between these two is within the rolling tolerance of none."""
+    """The next standard size, if a diameter between these two is within the rolling tolerance of none.
+
+    Of a metric size and its twin in inches, the larger gives the safe loss.
+    """
     sizes = sorted(size for size in _BAR_SIZES if size * math.sqrt(1 + _MASS_TOLERANCE) > least)
     fits = not sizes or most < _THICKEST_WIRE or sizes[0] * math.sqrt(1 - _MASS_TOLERANCE) < most
-    return None if fits else float(sizes[0])
+    return None if fits else float(max(size for size in sizes if size < sizes[0] * (1 + _ROLLING_TOLERANCE)))
 
 
 def _advice(likely: list[str], in_file: float) -> str:

@@ -16,7 +16,7 @@ from playwright.sync_api import sync_playwright
 import rebarscan
 from tests.commands import ROOT, run, start
 from tests.conftest import FLAGS
-from tests.validation import natural
+from tests.validation import loaded, natural
 
 DOCS = ROOT / "docs"
 
@@ -98,6 +98,27 @@ def intact_surface():
     return figure
 
 
+def strain_from_a_load():
+    bar = (case := loaded.build("hook, patchy", 1)).bar
+    pulled, profile, steel = bar.pulled, loaded.analyze_loaded(case).profile, bar.load.steel
+    figure = Figure((8, 6), layout="constrained")
+    force, stress, strain = figure.subplots(3, sharex=True)
+    leg = pulled.stations < bar.legs[0].length
+    stations, grey = pulled.stations[leg], {"color": "0.35"}
+    force.plot(stations, pulled.force[leg] / 1000, **grey)
+    force.set(ylabel="Force F (kN)", title="Bond takes the force off, from the crack at 0")
+    stress.plot(stations, pulled.force[leg] / bar.areas(stations) / (1 + pulled.strain[leg]), **grey)
+    stress.axhline(steel.fy, color="tab:orange", linestyle="--", label="Yield strength $f_y$")
+    stress.set(ylabel="Stress σ (MPa)", title="The stress is higher where the bar has corroded")
+    strain.plot(stations, 100 * pulled.strain[leg], label="True", **grey)
+    strain.plot(profile["station_mm"], 100 * profile["plastic_strain"], color="tab:orange", label="Read from the scan")
+    strain.set(xlim=(0, stations[-1]), xlabel="Station (mm)", ylabel="Plastic strain ε (%)")
+    strain.set_title("The strain jumps at the yield front, where σ = $f_y$")
+    stress.legend()
+    strain.legend()
+    return figure
+
+
 def hook():
     figure = Figure((8, 2.7), layout="constrained")
     ax, turn = figure.add_subplot(aspect="equal", xlim=(-45, 325), ylim=(-42, 92)), np.linspace(0, np.pi, 40)
@@ -121,8 +142,8 @@ def hook():
 
 
 if __name__ == "__main__":
-    for name, figure in (("intact.png", intact_surface()), ("hook.png", hook())):
-        figure.savefig(DOCS / name, dpi=100)
+    for name, draw in {"intact.png": intact_surface, "strain.png": strain_from_a_load, "hook.png": hook}.items():
+        draw().savefig(DOCS / name, dpi=100)
         shrunk(name)
     with TemporaryDirectory() as scratch, sync_playwright() as driver:
         page = driver.chromium.launch(executable_path=shutil.which("chromium"), args=FLAGS).new_page()

@@ -124,6 +124,8 @@ def _fork(bar: Track, other: Track) -> Array | None:
     if apart.sum() < 3 or other.radius < 0.3 * bar.radius:
         return None
     own = other.centres[apart]
+    if np.linalg.norm(own[-1] - own[0]) < 2 * other.radius:  # a lump, which points nowhere
+        return None
     beyond = [
         end + (end - inner) / np.linalg.norm(end - inner) * np.arange(1, 29)[:, None] * bar.radius / 2
         for end, inner in (own[[0, 2]], own[[-1, -3]])

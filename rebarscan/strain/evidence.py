@@ -88,7 +88,7 @@ class RingEvidence:
             -np.minimum(_too_rough(cells.roughness, smooth, thinning), np.maximum(surface, 0)),
             rolled.spread.likelihoods(STRAINS) if rolled.spread else np.zeros_like(surface),
             _as_corroded_floor(scatter, support, COLUMNS / patch, thinning, cells.diameter),
-            _carrying_area(fitter, fit, height) / rolled.size.mean() ** 2,
+            _carrying_area(fitter, fit.size, height, above * ease(2 * support)) / rolled.size.mean() ** 2,
             thinning,
             (rolled.size.mean() / rolled.size) ** 2 - 1,
             total / patch * (cells.diameter / 4) ** 2,
@@ -140,9 +140,9 @@ def _as_corroded_floor(scatter: Array, support: Array, per_ring: float, thinning
     return np.asarray(np.where(ratio > 0, ratio, ratio * ease(2.5 * support - 1.25)[:, None]))
 
 
-def _carrying_area(fitter: Fitter, fit: BarFit, height: Array) -> Array:
-    """The square of each ring's radius, with what corrosion took averaged along the bar."""
+def _carrying_area(fitter: Fitter, size: Array, height: Array, smooth: Array) -> Array:
+    """The square of each ring's radius, with what corrosion took below its `smooth` height averaged along the bar."""
     cells, rows = fitter.cells, _YIELDS_TOGETHER * fitter.cells.diameter / fitter.cells.step
-    left = ((1 + height / fit.size[:, None]) ** 2 * cells.seen).sum(axis=1)
+    left = (((size[:, None] + height) / (size + smooth)[:, None]) ** 2 * cells.seen).sum(axis=1)
     left, seen = ndimage.gaussian_filter1d([left, cells.seen.sum(axis=1)], rows, mode="nearest")
-    return np.asarray(fit.size**2 * (left + 1e-6) / (seen + 1e-6))
+    return np.asarray((size + smooth) ** 2 * (left + 1e-6) / (seen + 1e-6))

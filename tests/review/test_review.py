@@ -172,3 +172,14 @@ def test_a_bar_whose_scan_has_changed_is_no_longer_checked(address, scan_file):
     assert (bool(checked.provenance.checked), checked.provenance.comment, checked.warnings) == (True, "Fine", [])
     scan_file.write_bytes(scan_file.read_bytes() + b"\n")
     assert rebarscan.analyze(scan_file).provenance.checked is None
+
+
+def test_a_bar_that_was_never_loaded_loses_its_zone_and_keeps_that_answer(page, scan_file):
+    page.click("text='bar'")
+    page.click("#loaded-no")
+    assert now(page, "yield_zones_length_mm") == 0
+    assert page.get_attribute("#loaded-no", "aria-pressed") == "true"
+    page.click("#save")
+    page.wait_for_url("**/gap/report.html")
+    assert "schema = 3" in scan_file.with_name("bar.asc.trim.toml").read_text("utf-8")
+    assert not rebarscan.analyze(scan_file).yield_zones

@@ -71,9 +71,10 @@ def errors(case, result):
     """Tolerances are what an assessment can bear: a tenth of the corrosion, and 3 % of the hook force."""
     truth, corrosion, (_, on_bar) = true_figures(case.bar), result.corrosion, true_stations(case, result.profile)
     mean, peak, depth = (truth[key] for key in ("mean_corrosion_percent", "peak_corrosion_percent", "deepest_pit_mm"))
-    nominal = 100 * (result.nominal.area_mm2 / truth["nominal_area_mm2"] - 1)
+    area, interval = truth["nominal_area_mm2"], result.nominal.area_uncertainty_mm2
+    nominal = 100 * (result.nominal.area_mm2 / area - 1)
     found = {
-        "nominal area, %": Error(nominal, 0.2 + mean / 10, "nominal"),
+        "nominal area, %": Error(nominal, 0.2 + mean / 10, "nominal", interval and 100 * interval / area),
         "mean corrosion, points": Error(
             corrosion.mean_percent - mean, 0.15 + mean / 10, "corrosion", corrosion.mean_uncertainty_percent
         ),

@@ -1,0 +1,99 @@
+"""Bars that a simulated load yielded. The truth is the simulator's force, integrated along the bar."""
+
+from dataclasses import replace
+from itertools import combinations
+
+import numpy as np
+import pytest
+
+import rebarscan
+from rebarscan.simulate import Bar, Leg, Load, Pit, Scanner, Steel
+from rebarscan.simulate.specimens import as_rolled
+from rebarscan.simulate.truth import true_figures
+from rebarscan.simulate.writing import cloud_bytes
+from tests.commands import call, result_of, rows_of
+from tests.validation import loaded
+
+EVEN_STEEL = Steel(unevenness=0)
+ALONG_Z = Scanner((0.35, 0.35), 0.012, posed=False)
+AREA, PERIMETER = np.pi * 64, np.pi * 16
+
+
+def pulled(length, cracks, overload, bond, **traits):
+    return as_rolled(Bar(legs=(Leg(length),), load=Load(cracks, overload, bond, steel=EVEN_STEEL), **traits))
+
+
+def spans(result):
+    return [[zone.start_mm, zone.end_mm] for zone in result.yield_zones]
+
+
+@pytest.fixture(scope="module")
+def curve(tmp_path_factory):
+    return loaded.write_curve(EVEN_STEEL, tmp_path_factory.mktemp("steel"))
+
+
+def test_a_sound_bar_gives_the_force_the_crack_and_the_bond_of_the_closed_form(curve):
+    result = rebarscan.analyze(ALONG_Z.cloud(pulled(300, (140,), 1.2, 3)), steel_curve=curve)
+    reach, load = 0.2 * 252 * AREA / (3 * PERIMETER), result.load
+    assert spans(result) == [pytest.approx([140 - reach, 140 + reach], abs=4)]
+    assert abs(load.peak_force_kN - 1.2 * 0.252 * AREA) < load.peak_force_uncertainty_kN < 2.5
+    assert abs(load.yielded_bond_stress_MPa - 3) < load.yielded_bond_stress_uncertainty_MPa < 1.2
+    assert (load.cracks_mm, load.peak_at_end) == ([pytest.approx(140, abs=6)], False)
+    assert load.along.fitted_force_kN == pytest.approx(load.along.measured_force_kN, rel=0.02)
+    assert result.mass.lost_percent < 0.15
+
+
+def test_two_cracks_are_both_found(curve):
+    result = rebarscan.analyze(ALONG_Z.cloud(pulled(360, (100, 260), 1.18, 4)), steel_curve=curve)
+    reach = 0.18 * 252 * AREA / (4 * PERIMETER)
+    assert spans(result) == [pytest.approx([at - reach, at + reach], abs=4) for at in (100, 260)]
+    assert result.load.cracks_mm == pytest.approx([100, 260], abs=8)
+
+
+def test_a_corroded_section_ahead_of_the_front_yields_as_an_island():
+    bar = pulled(300, (0,), 1.12, 1.5, pits=(Pit(135, 0, 44, 24, 2.2, 0),))
+    truth, result = true_figures(bar), rebarscan.analyze(ALONG_Z.cloud(bar))
+    assert len(truth["yield_zones_mm"]) == 2
+    assert spans(result) == [pytest.approx(zone, abs=6) for zone in truth["yield_zones_mm"]]
+    assert result.weakest.loss_percent == pytest.approx(truth["worst_loss_percent"], abs=0.7)
+
+
+def test_the_curve_of_another_steel_is_doubted(tmp_path):
+    brittle = loaded.write_curve(replace(EVEN_STEEL, fu=270, uniform=0.04), tmp_path)
+    result = rebarscan.analyze(ALONG_Z.cloud(pulled(220, (110,), 1.3, 5)), steel_curve=brittle)
+    assert "load_misfit" in {each.code for each in result.notices}
+
+
+def test_four_poses_of_one_bar_agree_within_their_intervals():
+    case = loaded.build("hook, patchy", 2)
+    results = [loaded.analyze_loaded(replace(case, scanner=replace(case.scanner, seed=seed))) for seed in range(4)]
+    figures = [
+        [
+            (each.nominal.area_mm2, each.nominal.area_uncertainty_mm2),
+            (each.mass.lost_percent, each.mass.lost_uncertainty_percent),
+            (each.weakest.loss_percent, each.weakest.loss_uncertainty_percent),
+            (each.anchorage.corroded_hook_force_kN, each.anchorage.corroded_hook_force_uncertainty_kN),
+            (each.load.peak_force_kN, each.load.peak_force_uncertainty_kN),
+        ]
+        for each in results
+    ]
+    for one, other in combinations(np.array(figures), 2):
+        assert (np.abs(one[:, 0] - other[:, 0]) < np.maximum(one[:, 1], other[:, 1])).all()
+
+
+def test_a_campaign_sets_the_force_from_the_strain_beside_the_beams(tmp_path, curve):
+    (tmp_path / "a.asc").write_bytes(cloud_bytes(ALONG_Z.cloud(pulled(220, (110,), 1.2, 4))))
+    (table := tmp_path / "bars.csv").write_text("bar,scans,bar_force_kN,loaded\nA,a.asc,50,yes\nB,a.asc,50,no\n")
+    assert call("campaign", table, "--steel-curve", curve, "--out", tmp_path / "out") == 0
+    pulled_row, unloaded = rows_of(tmp_path / "out/campaign.csv")
+    assert float(pulled_row["peak_to_bar_force_ratio"]) == pytest.approx(1.2 * 0.252 * AREA / 50, rel=0.02)
+    assert (unloaded["peak_force_kN"], float(unloaded["mass_lost_percent"]) > 1) == ("", True)
+
+
+def test_the_simulator_writes_a_curve_that_gives_its_load_back(tmp_path):
+    scan = tmp_path / "bar.asc"
+    options = ("--overload", 1.2, "--crack", 100, "--bond-stress", 4, "--pits", 0, "--length", 200, "--spacing", 0.4)
+    assert call("simulate", scan, *options) == 0
+    assert call("analyze", scan, "--steel-curve", tmp_path / "bar.asc.steel.tsv", "--out", tmp_path / "out") == 0
+    assert result_of(tmp_path / "out/bar")["load"]["peak_force_kN"] == pytest.approx(1.2 * 0.252 * AREA, rel=0.02)
+    assert "What the bar went through" in (tmp_path / "out/bar/report.html").read_text("utf-8")
