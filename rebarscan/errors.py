@@ -41,6 +41,7 @@ def refused_as_damaged(what: str) -> Iterator[None]:
         raise
     except BaseException as error:  # a panic in Rust is no `Exception`
         detail = (str(error).strip().splitlines() or [type(error).__name__])[0]
+        detail = detail if isinstance(error, Exception) else "its decoder cannot make sense of it"
         raise RebarScanError(f"is truncated or damaged, or is not {what}: {detail:.120}") from None
 
 

@@ -2,13 +2,14 @@
 
 import math
 import os
+import re
 from dataclasses import dataclass, fields, replace
 from numbers import Real
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
-from rebarscan.errors import RebarScanError
-from rebarscan.units import MM_PER_UNIT
+from rebarscan.errors import RebarScanError, naming
+from rebarscan.units import FACTORS, MM_PER_UNIT, in_other_units, quantity
 
 LARGEST_GRID = 100_000_000  # cells: 27 m of bar at the default resolution
 
@@ -21,8 +22,10 @@ Patches: TypeAlias = tuple[tuple[float, float, float, float], ...]  # from and t
 # The geometry does not depend on these, so it need not be measured again when they change.
 MATERIALS = (
     "fy_MPa", "fy_std_MPa", "fu_MPa", "agt_percent", "modulus_MPa", "steel_curve", "gauge_mm", "member_length_mm",
-    "block_length_mm", "fc_MPa", "bond_stress_MPa", "unyielded_length_mm",
+    "block_length_mm", "fc_MPa", "fcm_MPa", "fck_MPa", "bond_stress_MPa", "unyielded_length_mm", "test_area_mm2",
+    "test_gauge_mm",
 )  # fmt: skip
+CONCRETE = ("fc_MPa", "fcm_MPa", "fck_MPa")
 PATCHES = ("intact_patches", "corroded_patches")
 
 # Wide enough for any bar, steel or concrete, and narrow enough to catch a value in another unit.
@@ -39,6 +42,10 @@ RANGES: dict[str, tuple[float, float]] = {
     "member_length_mm": (10, 10_000_000),
     "block_length_mm": (10, 10_000),
     "fc_MPa": (1, 300),
+    "fcm_MPa": (9, 300),
+    "fck_MPa": (1, 300),
+    "test_area_mm2": (0.5, 32_000),
+    "test_gauge_mm": (5, 5000),
     "bond_stress_MPa": (0, 60),
     "unyielded_length_mm": (0, 100_000),
     "slice_step_mm": (0.02, 10),
@@ -49,6 +56,10 @@ RANGES: dict[str, tuple[float, float]] = {
     "radius_min_mm": (0, 200),
     "radius_max_mm": (0.1, 1000),
 }
+# Outside these a strength is questioned, as it may be in ksi or in kp/cm².
+USUAL = {"fy_MPa": (150, 2200), "fu_MPa": (200, 2500), "modulus_MPa": (100_000, 250_000)}
+USUAL |= dict.fromkeys(CONCRETE, (10, 140))
+_MEAN_OVER_CHARACTERISTIC = 8  # MPa (EN 1992-1-1, table 3.1)
 _ANSWERS = dict.fromkeys(("yes", "y", "true", "1", "ja"), True) | dict.fromkeys(
     ("no", "n", "false", "0", "nein", "nej"), False
 )
@@ -59,6 +70,14 @@ _CHOICES = {
     "nominal_rule": ("intact", "chalmers"),
     "axis": ("curved", "straight"),
 }
+
+
+class Concrete(NamedTuple):
+    """Cylinder strengths, in MPa."""
+
+    given: float
+    mean: float
+    characteristic: float
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -76,10 +95,14 @@ class Settings:
     agt_percent: float | None = None
     modulus_MPa: float = 200_000.0
     steel_curve: str | os.PathLike[str] | None = None
+    test_area_mm2: float | None = None
+    test_gauge_mm: float | None = None
     gauge_mm: float | None = None
     member_length_mm: float | None = None
     block_length_mm: float = 50.0
     fc_MPa: float | None = None
+    fcm_MPa: float | None = None
+    fck_MPa: float | None = None
     bond_stress_MPa: float | None = None
     unyielded_length_mm: float | None = None
     slice_step_mm: float = 0.2
@@ -102,7 +125,7 @@ class Settings:
         for field in fields(self):
             value = getattr(self, field.name)
             if field.name in RANGES and not (value is None and field.default is None):
-                object.__setattr__(self, field.name, checked(field.name, value))
+                object.__setattr__(self, field.name, checked(field.name, _with_unit(field.name, value)))
         if self.angles != int(self.angles):
             raise RebarScanError(f"angles must be a whole number, not {self.angles}")
         object.__setattr__(self, "angles", int(self.angles))
@@ -110,16 +133,16 @@ class Settings:
             if getattr(self, name) not in choices:
                 listed = ", ".join(choice for choice in choices if choice)
                 raise RebarScanError(f"{name} must be one of {listed}, not {getattr(self, name)!r}")
-        for quantity in ("station", "radius"):
-            low, high = getattr(self, f"{quantity}_min_mm"), getattr(self, f"{quantity}_max_mm")
+        for limit in ("station", "radius"):
+            low, high = getattr(self, f"{limit}_min_mm"), getattr(self, f"{limit}_max_mm")
             if low is not None and high is not None and low >= high:
-                raise RebarScanError(f"{quantity}_min_mm ({low:g}) must be below {quantity}_max_mm ({high:g})")
+                raise RebarScanError(f"{limit}_min_mm ({low:g}) must be below {limit}_max_mm ({high:g})")
         object.__setattr__(self, "exclude_mm", _spans("exclude_mm", self.exclude_mm))
         if self.yield_zones_mm is not None:
             object.__setattr__(self, "yield_zones_mm", _spans("yield_zones_mm", self.yield_zones_mm))
         for name in PATCHES:
             object.__setattr__(self, name, _patches(name, getattr(self, name)))
-        self._check_steel()
+        self._check_materials()
         self._check_loaded()
         for name in OTHER_FILES:
             if not isinstance(path := getattr(self, name), str | os.PathLike | None):
@@ -131,12 +154,14 @@ class Settings:
         if self.nominal_area_mm2 is not None and self.reference is not None:
             raise RebarScanError("give either a nominal area or a reference scan, not both")
 
-    def _check_steel(self) -> None:
+    def _check_materials(self) -> None:
         fy, fu, agt = self.fy_MPa, self.fu_MPa, self.agt_percent
         if self.steel_curve is not None and (fu or agt):
             raise RebarScanError("a steel curve gives fu and agt, so leave those out")
         if fy and fu and fu < fy:
             raise RebarScanError(f"fu ({fu:g} MPa) cannot be below fy ({fy:g} MPa)")
+        if self.fcm_MPa and self.fck_MPa and self.fcm_MPa < self.fck_MPa:
+            raise RebarScanError(f"fcm ({self.fcm_MPa:g} MPa) cannot be below fck ({self.fck_MPa:g} MPa)")
         if fy and agt and agt <= (at_yield := 100 * fy / self.modulus_MPa):
             raise RebarScanError(f"agt ({agt:g} %) must exceed the strain at yield ({at_yield:.3g} %)")
 
@@ -144,6 +169,18 @@ class Settings:
         object.__setattr__(self, "loaded", yes_or_no("loaded", self.loaded))
         if self.loaded is False and self.yield_zones_mm:
             raise RebarScanError("a bar that was never loaded has no yield zones; leave out one of the two")
+
+    @property
+    def concrete(self) -> Concrete | None:
+        """`fc_MPa` serves as both strengths, as in the thesis. Without it, either gives the other."""
+        fc, mean, characteristic = self.fc_MPa, self.fcm_MPa, self.fck_MPa
+        if (given := fc or mean or characteristic) is None:
+            return None
+        return Concrete(
+            given,
+            mean or fc or given + _MEAN_OVER_CHARACTERISTIC,
+            characteristic or fc or given - _MEAN_OVER_CHARACTERISTIC,
+        )
 
     @property
     def given_zones(self) -> Spans | None:
@@ -187,8 +224,21 @@ def checked(name: str, value: object, bounds: tuple[float, float] | None = None)
         raise RebarScanError(f"{name} must be a number, not {value!r}")
     number = math.inf if isinstance(value, int) and abs(value) > 1e300 else float(value)
     if not low <= number <= high:
-        raise RebarScanError(f"{name} must lie between {low:g} and {high:g}, not {number:g}")
+        advice = in_other_units(number, "MPa", USUAL[name]) if name in USUAL else ""
+        raise RebarScanError(f"{name} must lie between {low:g} and {high:g}, not {number:g}{advice and '; '}{advice}")
     return number
+
+
+def _with_unit(name: str, value: object) -> object:
+    """Text such as "60ksi" as a number in the unit that the name ends in."""
+    if (
+        isinstance(value, str)
+        and re.fullmatch(r"[\d.]+ ?[^\d.\s].*", value)
+        and (unit := name.split("_")[-1]) in FACTORS
+    ):
+        with naming(name):
+            return quantity(value, unit)
+    return value
 
 
 def yes_or_no(name: str, given: object) -> bool | None:

@@ -1,67 +1,80 @@
-"""Units, and whether a scan's size fits a bar."""
+"""Units, however they are spelt, and their factors to the package's own."""
 
-import math
+import re
+import unicodedata
+from collections.abc import Mapping
 
 from rebarscan.errors import RebarScanError
-from rebarscan.notices import Notice, notice
 
 MM_PER_INCH = 25.4
 N_PER_LB = 4.4482216152605
 MPA_PER_PSI = N_PER_LB / MM_PER_INCH**2
 MM_PER_UNIT = {"mm": 1.0, "cm": 10.0, "m": 1000.0, "in": MM_PER_INCH, "um": 0.001, "ft": 304.8}
-_SUGGESTED = {unit: mm for unit, mm in MM_PER_UNIT.items() if unit != "ft"}  # no scanner exports feet unasked
+_N_PER_KGF = 9.80665
 
-_METRIC_SIZES = (6, 8, 10, 12, 14, 16, 18, 20, 22, 25, 28, 32, 36, 40, 50)
-_BAR_SIZES = (*_METRIC_SIZES, 9.525, 12.7, 15.875, 19.05, 22.225, 25.4, 28.65, 32.26, 35.81, 43, 57.33)
-_ROLLING_TOLERANCE = 0.025  # of the diameter, which is 5 % of the mass
-_MASS_TOLERANCE = 0.06  # ASTM A615 allows that much under, and EN 10080 no more either way
-_THICKEST_WIRE = 7.2  # mm; wire is drawn to sizes of its own
-_USUAL = (5.5, 60)  # mm
-_THINNEST_WIRE = 2.8  # mm; prestressing wire starts at 3, so a unit that was stated is believed down to this
-_POSSIBLE = (4.2, 100)  # a 40 mm bar in centimetres falls below this
-_POSSIBLE_WITH_STATED_UNIT = (1, 200)
-_DIAMETER_RATIOS = (0.65, 1.3)  # corrosion can take a third of a diameter, and a wrong unit changes it 2.5 times
+# By the package's unit: each other unit as `words_of` spells it, and what one of it is worth.
+FACTORS: dict[str, Mapping[str, float]] = {
+    "mm": MM_PER_UNIT,
+    "mm2": {f"{unit}2": mm**2 for unit, mm in MM_PER_UNIT.items()},
+    "MPa": {"mpa": 1, "n_mm2": 1, "ksi": 1000 * MPA_PER_PSI, "psi": MPA_PER_PSI, "gpa": 1000, "kn_mm2": 1000}
+    | {"kpa": 1e-3, "pa": 1e-6, "kn_cm2": 10, "mn_m2": 1, "kgf_mm2": _N_PER_KGF, "kp_mm2": _N_PER_KGF}
+    | dict.fromkeys(("kgf_cm2", "kp_cm2", "kg_cm2"), _N_PER_KGF / 100),
+    "kN": {"kn": 1, "n": 0.001, "kip": N_PER_LB, "kips": N_PER_LB, "dan": 0.01, "mn": 1000, "tf": _N_PER_KGF}
+    | dict.fromkeys(("lb", "lbf", "lbs"), N_PER_LB / 1000)
+    | dict.fromkeys(("kgf", "kp"), _N_PER_KGF / 1000),
+    "g": {"g": 1, "kg": 1000},
+    "percent": {"percent": 1, "permille": 0.1, "mm_m": 0.1, "um_m": 1e-4, "microstrain": 1e-4}
+    | dict.fromkeys(("fraction", "mm_mm", "in_in", "m_m"), 100),
+    "": {},
+}
+UNITS = {unit for factors in FACTORS.values() for unit in factors}
 
-
-def check_size(measured: float, unit: str | None, diameter: float | None) -> list[Notice]:
-    """Refuse a scan whose diameter, in mm as read, suggests another unit."""
-    in_file = measured / MM_PER_UNIT[unit or "mm"]
-    read_as = f"the bar is {measured:.3g} mm thick when the file is read in {unit or 'mm'}"
-    if diameter is not None:
-        if not _DIAMETER_RATIOS[0] < measured / diameter < _DIAMETER_RATIOS[1]:
-            likely = [u for u, mm in _SUGGESTED.items() if 0.8 < in_file * mm / diameter < _DIAMETER_RATIOS[1]]
-            advice = _advice(likely, in_file) or "check --diameter and --units"
-            raise RebarScanError(f"{read_as}, but the diameter given is {diameter:g} mm; {advice}")
-        return []
-    likely = sorted(
-        (u for u, mm in _SUGGESTED.items() if _USUAL[0] <= in_file * mm <= _USUAL[1]),
-        key=lambda u: min(abs(math.log(in_file * MM_PER_UNIT[u] / size)) for size in _BAR_SIZES),
-    )
-    low, high = _POSSIBLE_WITH_STATED_UNIT if unit else _POSSIBLE
-    if not low <= measured <= high:
-        raise RebarScanError(f"{read_as}, which fits no bar; {_advice(likely, in_file) or 'give --units'}")
-    if (_THINNEST_WIRE if unit else _USUAL[0]) <= measured <= _USUAL[1]:
-        return []
-    return [
-        notice("unit_unusual", f"T{read_as[1:]}, which is unusual; {_advice(likely, in_file) or 'check its unit'}.")
-    ]
+_SIGNS = (
+    (r"%", " percent "),
+    (r"‰|(?i:\bpromille\b|\bper mille\b)", " permille "),
+    (r"μ[εe]\b|μ[Ss]train", " microstrain "),
+    (r"μm", "um"),
+    (r"[\[(]\s*[-–—−1/]\s*[\])]\s*$", " fraction "),
+    (r"(^|[\[(\s])(′′|''|[\"”“])\s*[\])]?\s*$|(?i:\binch(es)?\b)", " in "),
+    (r"(^|[\[(])\s*['′’]\s*[\])]?\s*$|(?i:\bfeet\b)", " ft "),
+    (r"(?i:\bmillimet(er|re)s?\b)", "mm"),
+    (r"(?i:\bcentimet(er|re)s?\b)", "cm"),
+    (r"(?i:\bmet(er|re)s?\b)", "m"),
+    (r"\s*(\^|\*\*)\s*|\s+(?=2\s*[\])]\s*$)", ""),
+)
+_QUANTITY = re.compile(r"\s*([+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?)\s*([^\d.,\s].*)?")
 
 
-def bar_size(measured: float) -> float:
-    """The size that a bar of this diameter is sold as, which is the d_b of the codes; itself if it is near none."""
-    return float(next((size for size in _BAR_SIZES if abs(measured / size - 1) < _ROLLING_TOLERANCE), measured))
+def words_of(text: str) -> str:
+    """Lower-case words between underscores, with signs such as % and ″ spelt out."""
+    text = unicodedata.normalize("NFKC", text[:200])
+    for sign, word in _SIGNS if not text.replace("_", "").isalnum() or not text.isascii() or text.isalpha() else ():
+        text = re.sub(sign, word, text)
+    words = re.sub(r"[\W_]+|(?<=[a-z])(?=[A-Z])", "_", text).casefold().strip("_")
+    return re.sub(r"_(k_n|da_n|[kmg]_pa)(?=_|$)", lambda unit: "_" + unit[1].replace("_", ""), f"_{words}")[1:]
 
 
-def size_above(least: float, most: float) -> float | None:
-    """The next standard size, if a diameter between these two is within the rolling tolerance of none.
-
-    Of a metric size and its twin in inches, the larger gives the safe loss.
-    """
-    sizes = sorted(size for size in _BAR_SIZES if size * math.sqrt(1 + _MASS_TOLERANCE) > least)
-    fits = not sizes or most < _THICKEST_WIRE or sizes[0] * math.sqrt(1 - _MASS_TOLERANCE) < most
-    return None if fits else float(max(size for size in sizes if size < sizes[0] * (1 + _ROLLING_TOLERANCE)))
+def stem_and_unit(text: str) -> tuple[str, str]:
+    """Of a heading such as "Yield strength [N/mm²]". The unit is empty if it ends in none."""
+    key = re.sub(r"(^|_)f_cm$", r"\1fcm", words_of(text))  # a symbol, and no centimetres
+    unit = max((unit for unit in UNITS if key.endswith(f"_{unit}")), key=len, default="")
+    unit = "in" if unit == "in_in" and "/" not in text and not text.endswith("_in_in") else unit  # "in inches"
+    return (key.removesuffix(f"_{unit}").removesuffix("_in") if unit else key), unit
 
 
-def _advice(likely: list[str], in_file: float) -> str:
-    options = [f"{unit} (--units {unit} gives {in_file * MM_PER_UNIT[unit]:.3g} mm)" for unit in likely]
-    return "its unit is probably " + ", or else ".join(options) if options else ""
+def quantity(text: str, unit: str) -> float:
+    """A number as it is typed, perhaps with a unit of its own, in `unit`."""
+    if not (found := _QUANTITY.fullmatch(text)):
+        raise RebarScanError(f"{text!r} is not a number" + ("; write a decimal point" if "," in text else ""))
+    if found[2] and words_of(found[2]) not in FACTORS[unit]:
+        raise RebarScanError(f"{text!r} is not a number" + (f" in {unit}, or in a unit of that kind" if unit else ""))
+    return float(found[1]) * (FACTORS[unit][words_of(found[2])] if found[2] else 1)
+
+
+def in_other_units(number: float, unit: str, usual: tuple[float, float]) -> str:
+    """Advice on how to write a number that would be usual in another unit; empty if there is none."""
+    typed = {"MPa": ("ksi", "psi", "GPa", "kp/cm2"), "kN": ("N",), "g": ("kg",)}.get(unit, ())
+    for other in typed:
+        if usual[0] <= (value := number * FACTORS[unit][words_of(other)]) <= usual[1]:
+            return f"if it is in {other}, write {number:g}{other}, which is {value:,.5g} {unit}"
+    return ""

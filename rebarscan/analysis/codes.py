@@ -8,10 +8,9 @@ from rebarscan.analysis.anchorage import unyielded_length
 from rebarscan.analysis.residual import ResidualBar
 from rebarscan.analysis.shape import code_diameter
 from rebarscan.errors import collecting_range_warnings
+from rebarscan.mechanics.hooks import least_aci_bend
 from rebarscan.notices import Notice, notice
-from rebarscan.settings import Settings
-
-_TIGHTEST_BEND = 5.8  # diameters inside it; ACI 318 asks for 6 or more
+from rebarscan.settings import Concrete, Settings
 
 
 @dataclass(frozen=True)
@@ -36,7 +35,7 @@ def bond_surface(bar: ResidualBar) -> str:
 
 
 def codes_of(bar: ResidualBar, given: Settings, hook_radius: float | None = None) -> tuple[Codes | None, list[Notice]]:
-    fy, fc, nominal, area = given.fy_MPa, given.fc_MPa, bar.nominal, bar.mean_area
+    fy, fc, nominal, area = given.fy_MPa, given.concrete, bar.nominal, bar.mean_area
     if fc is None or area is None:
         return None, []
     diameter, length, surface = code_diameter(nominal, given), unyielded_length(bar, given), bond_surface(bar)
@@ -49,21 +48,22 @@ def codes_of(bar: ResidualBar, given: Settings, hook_radius: float | None = None
         stress = mechanics.crossing_bond_stress(fy * nominal.area_mm2, capacity, length.value, nominal.perimeter_mm)
         return None if math.isnan(stress) else float(stress)
 
-    with collecting_range_warnings(notices := _on_shape(bar, diameter) + _on_surface(bar)):
-        uncapped, bbk04 = mechanics.marques_jirsa_force(area, diameter, fc), mechanics.bbk04_force(area, fc)
+    with collecting_range_warnings(notices := _on_shape(bar, diameter) + _on_surface(bar) + _on_concrete(fc)):
+        uncapped = mechanics.marques_jirsa_force(area, diameter, fc.given)
+        bbk04 = mechanics.bbk04_force(area, fc.characteristic)
         return Codes(
             diameter_mm=diameter,
             marques_jirsa_kN=uncapped / 1000,
             marques_jirsa_capped_kN=None if fy is None else min(uncapped, fy * area) / 1000,
             bbk04_kN=bbk04 / 1000,
-            sperry_kN=None if length is None else mechanics.sperry_force(fc, length.value, diameter) / 1000,
+            sperry_kN=None if length is None else mechanics.sperry_force(fc.mean, length.value, diameter) / 1000,
             marques_jirsa_crossing_MPa=crossing(uncapped),
             bbk04_crossing_MPa=crossing(bbk04),
-            bond_bottom_cast_MPa=mechanics.model_code_bond_stress(fc, "bottom", surface),
-            bond_top_cast_MPa=mechanics.model_code_bond_stress(fc, "top", surface),
+            bond_bottom_cast_MPa=mechanics.model_code_bond_stress(fc.mean, "bottom", surface),
+            bond_top_cast_MPa=mechanics.model_code_bond_stress(fc.mean, "top", surface),
             bond_surface=surface,
             hook_embedment_mm=embedment,
-            sperry_embedded_kN=embedment and mechanics.sperry_force(fc, embedment, diameter) / 1000,
+            sperry_embedded_kN=embedment and mechanics.sperry_force(fc.mean, embedment, diameter) / 1000,
         ), notices
 
 
@@ -77,12 +77,10 @@ def _on_shape(bar: ResidualBar, diameter: float) -> list[Notice]:
     if "EN 1992" not in hook.standard_under:
         texts.append(f"{shape} is no standard end hook under EN 1992, which BBK 04's formula is for.")
     if "ACI 318" not in hook.standard_under:
+        if mechanics.is_standard_hook(hook.angle_deg, hook.tail_mm + hook.start_uncertainty_mm, diameter, "ACI 318"):
+            inside, least = 2 * hook.radius_mm / diameter - 1, least_aci_bend(diameter)
+            shape = f"A bend that is {inside:.1f} diameters wide inside, and not {least:.0f},"
         texts.append(f"{shape} is no standard hook under ACI 318, which Marques and Jirsa's and Sperry's are for.")
-    elif (inside := 2 * hook.radius_mm / diameter - 1) < _TIGHTEST_BEND:
-        texts.append(
-            f"The bend is {inside:.1f} diameters wide inside; Marques and Jirsa's and Sperry's formulas are for the 6 "
-            "or more of ACI 318."
-        )
     return [notice("hook_not_standard", text) for text in texts]
 
 
@@ -95,3 +93,12 @@ def _on_surface(bar: ResidualBar) -> list[Notice]:
     }
     other = f"{ribbed}, and BBK 04's and the Model Code's bond for plain ones; this one is {bar.kind}."
     return [notice("formula_for_other_surface", text)] if (text := texts.get(bar.kind, other)) else []
+
+
+def _on_concrete(fc: Concrete) -> list[Notice]:
+    text = (
+        f"BBK 04 takes the concrete's characteristic strength, {fc.characteristic:g} MPa. The Model Code and Sperry "
+        f"take its mean strength, {fc.mean:g} MPa, and Marques and Jirsa the {fc.given:g} MPa given. Where only one "
+        "was given, the other follows from f_cm = f_ck + 8 MPa."
+    )
+    return [notice("concrete_converted", text)] * (fc.mean != fc.characteristic)

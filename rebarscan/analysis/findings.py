@@ -78,6 +78,7 @@ def build_result(
         ),
         mass=damage.mass,
         before=before_of(registered, bar),
+        tensile_test=None,
         anchorage=None,
         load=None,
         codes=None,

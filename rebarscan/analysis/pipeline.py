@@ -28,11 +28,12 @@ from rebarscan.reading.files import file_version
 from rebarscan.reading.scans import as_scan, read_scan
 from rebarscan.reading.scans.rounding import rounding_of
 from rebarscan.reading.scans.scan import Scan
-from rebarscan.reading.trim_file import Review, apply_trim
+from rebarscan.reading.trim_file import Review, Trimmed, apply_trim
 from rebarscan.settings import Settings
+from rebarscan.sizes import check_size
 from rebarscan.strain import read_strain
 from rebarscan.surface import ScannedBar, sample_faces, scan_surface, start_slicing
-from rebarscan.units import MM_PER_UNIT, check_size
+from rebarscan.units import MM_PER_UNIT
 
 _COARSE_ROUNDING = 0.045  # mm; its steps then stand out from the texture of steel
 _FARTHEST = 1e12  # in the file's unit; doubles then still resolve 0.0001
@@ -82,9 +83,8 @@ class Measured:
 def measure(source: Any, settings: Settings, *, diameter_is_nominal: bool = True) -> Measured:
     path = Path(source) if isinstance(source, str | os.PathLike) else None
     scan = read_scan(path) if path else as_scan(source)
-    settings, trim_file, notes, review = (
-        apply_trim(path, scan.sha256, settings) if path else (settings, None, [], Review())
-    )
+    trimmed = apply_trim(path, scan.sha256, settings) if path else Trimmed(settings, None, [], Review())
+    settings, trim_file, notes, review, _ = trimmed
     with naming(path or scan.name), one_blas_thread():
         other = _other_scan(settings)
         units = settings.units or scan.units

@@ -16,6 +16,7 @@ from rebarscan.analysis.load import Load
 from rebarscan.analysis.residual import ResidualBar
 from rebarscan.analysis.shape import Before, Bend, Hook
 from rebarscan.analysis.skin import ANGLES, MOST_SLICES, CloudSample, Skin
+from rebarscan.analysis.tensile_test import TensileTest
 from rebarscan.damage import Chalmers, Corrosion, Damage, Mass, Nominal, OtherReading, Pit, YieldZone
 from rebarscan.errors import RebarScanError
 from rebarscan.intact import Dent
@@ -71,6 +72,7 @@ class Result:
     ribs: Ribs | None
     mass: Mass
     before: Before | None
+    tensile_test: TensileTest | None
     anchorage: Anchorage | None
     load: Load | None
     codes: Codes | None

@@ -13,8 +13,8 @@ from rebarscan.mechanics.hooks import HOOK_RULES
 from rebarscan.notices import Notice, notice
 from rebarscan.relief import is_indented
 from rebarscan.settings import Settings
+from rebarscan.sizes import bar_size
 from rebarscan.surface import SlicedBar
-from rebarscan.units import bar_size
 
 _START_DOUBT = 0.02  # diameters, standard, of a bend made on a mandrel
 
@@ -40,7 +40,8 @@ def hook_of(bar: SlicedBar, diameter: float) -> Hook | None:
         return None
     tail = bar.length - bend.end
     doubt = COVERAGE * max(bend.start_doubt, _START_DOUBT * diameter)
-    rules = [rule for rule in HOOK_RULES if mechanics.is_standard_hook(bend.angle_deg, tail + doubt, diameter, rule)]
+    shape = bend.angle_deg, tail + doubt, diameter
+    rules = [rule for rule in HOOK_RULES if mechanics.is_standard_hook(*shape, rule, bend.radius)]
     return Hook(bend.angle_deg, bend.radius, float(bend.start), bend.end, tail, "EN 1992" in rules, doubt, rules)
 
 

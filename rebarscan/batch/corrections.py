@@ -50,14 +50,15 @@ def dropped(
     return [notice("corrections_dropped", text)], {DROPPED: trim_bytes(Settings(**lost), stamp.scan_sha256)}
 
 
-def keep_as_trim_file(earlier: dict[str, Any], scan: Path, folder: Path, settings: Settings) -> bool:
-    """Save what is given now, over what was given or dropped earlier, over the trim file. True if there was any."""
+def keep_as_trim_file(earlier: dict[str, Any], scan: Path, folder: Path, settings: Settings) -> list[str]:
+    """Save what is given now, over what was given or dropped earlier, over the trim file. Returns what was done."""
     kept = parse_trim((folder / DROPPED).read_bytes()) if (folder / DROPPED).is_file() else {}
     kept = {key: value for key, value in (kept | earlier | corrections_in(settings)).items() if key in KEYS}
     if settings.loaded is False or settings.yield_zones_mm:
         kept.pop("yield_zones_mm" if settings.loaded is False else "loaded", None)
-    if kept:
-        sha256 = scan_sha256(scan)
-        write_trim(trim_path(scan), apply_trim(scan, sha256, Settings(**kept)).settings, sha256)
-        (folder / DROPPED).unlink(missing_ok=True)
-    return bool(kept)
+    if not kept:
+        return []
+    trimmed, path = apply_trim(scan, sha256 := scan_sha256(scan), Settings(**kept)), trim_path(scan)
+    write_trim(path, trimmed.settings, sha256)
+    (folder / DROPPED).unlink(missing_ok=True)
+    return [f"Saved the corrections in {path}" + f", in place of its {trimmed.overridden}" * bool(trimmed.overridden)]

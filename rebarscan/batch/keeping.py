@@ -1,4 +1,4 @@
-"""Keeps a folder of results whole: one run at a time, and no page left over from an earlier one."""
+"""Keeps a folder of results whole: one run at a time, and no page of an earlier one among the current."""
 
 import hashlib
 import json
@@ -6,10 +6,11 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from rebarscan.batch.stamps import whole_files
+from rebarscan.batch.earlier import few_of, set_aside_outdated, spare_edited
 from rebarscan.errors import RebarScanError
+from rebarscan.report.outputs import Outputs
 from rebarscan.report.tables import json_bytes
-from rebarscan.saving import save_files
+from rebarscan.saving import folded, save_files
 
 _LOCK = ".rebarscan.lock"
 
@@ -46,12 +47,18 @@ class KeptFiles:
         self._earlier: dict[str, str] = {}
         self._written: dict[str, str] = {}
         self._inputs: list[Path] = []
+        self._remarks: list[str] = []
         with suppress(OSError, ValueError, TypeError):
             self._earlier = dict(json.loads((out / self._list).read_bytes()))
+
+    def outputs(self) -> Outputs:
+        """Those that earlier runs were asked for."""
+        return Outputs.seen_in(self.out, self._earlier)
 
     def save(self, files: Mapping[str, bytes], inputs: Iterable[Path]) -> None:
         self._inputs = list(dict.fromkeys([*self._inputs, *inputs]))
         written = self._written | {name: hashlib.sha256(content).hexdigest() for name, content in files.items()}
+        self._remarks += spare_edited(self.out, self._earlier, files.keys() - self._written.keys(), self._inputs)
         save_files(self.out, {**files, self._list: json_bytes(self._earlier | written)}, self._inputs)
         self._written = written
 
@@ -60,17 +67,15 @@ class KeptFiles:
         self._written |= {name: self._earlier[name] for name in names if name in self._earlier}
 
     def clear_outdated(self) -> list[str]:
-        """Remove what an earlier run wrote and this one did not. Returns a warning about any that must stay."""
+        """Set aside what an earlier run wrote and this one did not. Returns warnings on that, and on what must stay."""
         outdated = {name: sha for name, sha in self._earlier.items() if name not in self._written}
-        for name in whole_files(self.out, outdated) if self._written else ():
-            with suppress(OSError):
-                if not any(path.exists() and path.samefile(self.out / name) for path in self._inputs):
-                    (self.out / name).unlink()
-                    for folder in Path(name).parents[:-1]:
-                        (self.out / folder).rmdir()
+        if self._written:
+            self._remarks += set_aside_outdated(self.out, outdated, self._written, self._inputs)
         names = {path.relative_to(self.out).as_posix() for usual in self._usual for path in self.out.glob(usual)}
-        left = sorted(name for name in (names | outdated.keys()) - self._written.keys() if (self.out / name).exists())
-        more = f" and {len(left) - 5} more" * (len(left) > 5)
-        return [
-            f"{self.out}: these are from an earlier run, and may be out of date: {', '.join(left[:5])}{more}"
+        current = set(map(folded, self._written))
+        left = sorted(
+            name for name in names | outdated.keys() if folded(name) not in current and (self.out / name).exists()
+        )
+        return self._remarks + [
+            f"{self.out}: these are from an earlier run, and may be out of date: {few_of(left)}"
         ] * bool(left)

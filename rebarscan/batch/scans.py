@@ -7,11 +7,14 @@ import json
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import reduce
+from operator import and_
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from rebarscan._version import GEOMETRY
 from rebarscan.batch.corrections import dropped, given_earlier, keep_as_trim_file
+from rebarscan.batch.earlier import set_aside_outdated, spare_edited
 from rebarscan.batch.folders import assign_folders
 from rebarscan.batch.jobs import Job
 from rebarscan.batch.stamps import (
@@ -30,7 +33,7 @@ from rebarscan.errors import RebarScanError, naming
 from rebarscan.notices import Notice
 from rebarscan.reading.files import file_version
 from rebarscan.reading.scans.files import scan_sha256
-from rebarscan.reading.trim_file import corrections_in, trim_path
+from rebarscan.reading.trim_file import corrections_in
 from rebarscan.report.outputs import OF_GEOMETRY, Outputs, geometry_files, result_files
 from rebarscan.saving import save_files
 from rebarscan.settings import Settings
@@ -46,6 +49,7 @@ class Outcome:
     result: dict[str, Any] | None = None
     refusal: str | None = None
     skipped: bool = False
+    remarks: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -71,15 +75,18 @@ def analyze_scans(
     stamps = read_stamps(out)
     folders, inputs = assign_folders(scans, out, stamps), [*scans, *settings.other_files.values()]
     settings = settings.with_absolute_paths()
+    remembered = {name: Outputs.seen_in(out / name, stamp.files) for name, stamp in stamps.items()}
+    # A new bar gets the figures and the cloud that all the others have.
+    usual = replace(reduce(and_, remembered.values()), report=False) if remembered else outputs
     due, geometries = [], recipes_of(scans, settings.without_materials())
     for scan, recipe in recipes_of(scans, settings).items():
         folder, version = out / folders[scan], list(file_version(scan) or ())
         fresh = Stamp(
             source_of(scan, out), "", recipe, {}, way_to(scan, out), version, corrections_in(settings), geometries[scan]
         )
-        stamp = stamps.get(folder.name)
+        stamp, wanted = stamps.get(folder.name), outputs | remembered.get(folder.name, usual)
         whole = _still_valid(stamp, fresh, scan, folder) if stamp and not force else {}
-        if stamp and whole and (stamp.recipe, stamp.files) == (recipe, whole) and outputs.are_among(set(whole)):
+        if stamp and whole and (stamp.recipe, stamp.files) == (recipe, whole) and wanted.are_among(set(whole)):
             _restamp(folder, stamp, refusal=None, source=fresh.source, way=fresh.way, scan_version=version)
             yield Outcome(scan, folder.name, json.loads((folder / "result.json").read_bytes()), skipped=True)
             continue
@@ -87,11 +94,13 @@ def analyze_scans(
         if not as_reviewed and (earlier := _earlier_result(scan, folder.name, out, stamps)):
             notices, kept = dropped(given_earlier(out / earlier, stamps[earlier]), scan, stamps[earlier], settings)
         # Figures and the cloud are drawn from the whole surface.
-        reuses = {"profile.csv", GEOMETRY} <= whole.keys() and not (outputs.figures or outputs.ply)
+        reuses = {"profile.csv", GEOMETRY} <= whole.keys() and not (
+            wanted.figures or (wanted.ply and "cleaned.ply" not in whole)
+        )
         work = (
-            (_reassess, (folder, settings, outputs, notices))
+            (_reassess, (folder, settings, wanted, notices))
             if reuses
-            else (_analyze, (scan.absolute(), settings, outputs, notices))
+            else (_analyze, (scan.absolute(), settings, wanted, notices))
         )
         due.append(_Due(scan, folder, fresh, kept, Job(str(scan), *work), reuses))
     quick, slow = ([each for each in due if each.reuses_geometry == reuses] for reuses in (True, False))
@@ -111,20 +120,19 @@ def _stored(due: _Due, files: dict[str, bytes] | RebarScanError, earlier: Stamp 
         result = json.loads(files["result.json"])
         with naming(scan):
             save_files(folder, due.dropped)
-            _save(folder, files, replace(due.stamp, scan_sha256=result["provenance"]["sha256"]), earlier, inputs)
-        return Outcome(scan, folder.name, result)
+            stamp = replace(due.stamp, scan_sha256=result["provenance"]["sha256"])
+            return Outcome(scan, folder.name, result, remarks=tuple(_save(folder, files, stamp, earlier, inputs)))
     except RebarScanError as error:
         return Outcome(scan, folder.name, refusal=str(error).replace(str(scan.absolute()), str(scan)))
 
 
-def keep_corrections(scans: list[Path], out: Path, settings: Settings) -> list[Path]:
-    """Save each scan's corrections as its trim file. Returns those that were written."""
+def keep_corrections(scans: list[Path], out: Path, settings: Settings) -> list[str]:
+    """Save each scan's corrections as its trim file. Returns what was done."""
     stamps, written = read_stamps(out), []
     for scan, folder in assign_folders([scan for scan in scans if scan.is_file()], out, stamps).items():
         earlier = _earlier_result(scan, folder, out, stamps)
         given = given_earlier(out / earlier, stamps[earlier]) if earlier else {}
-        if keep_as_trim_file(given, scan, out / folder, settings):
-            written.append(trim_path(scan))
+        written += keep_as_trim_file(given, scan, out / folder, settings)
     return written
 
 
@@ -171,16 +179,16 @@ def _with_materials(geometry: Result, settings: Settings, outputs: Outputs, noti
     return result_files(with_forces(replace(geometry, notices=[*geometry.notices, *notices]), settings), outputs)
 
 
-def _save(folder: Path, files: dict[str, bytes], stamp: Stamp, earlier: Stamp | None, inputs: list[Path]) -> None:
-    """Files of an earlier run stay if they show the same result. If not they go, unless the user has edited them."""
-    others, valid = dict[str, str](), dict[str, str]()
+def _save(folder: Path, files: dict[str, bytes], stamp: Stamp, earlier: Stamp | None, inputs: list[Path]) -> list[str]:
+    """Files of an earlier run stay if they show the same result, and are set aside if not. Returns remarks on that."""
+    others, valid, remarks = dict[str, str](), dict[str, str](), list[str]()
     if earlier:
         others = whole_files(folder, {name: sha for name, sha in earlier.files.items() if name not in files})
         if (earlier.geometry_recipe, earlier.scan_sha256) == (stamp.geometry_recipe, stamp.scan_sha256):
             valid = {name: sha for name, sha in others.items() if earlier.recipe == stamp.recipe or name in OF_GEOMETRY}
+        remarks += spare_edited(folder, earlier.files, files, inputs)
     written = {name: hashlib.sha256(content).hexdigest() for name, content in files.items()}
     save_files(folder, files | {STAMP: replace(stamp, files=written | valid).to_bytes()}, inputs)
-    for name in others.keys() - valid.keys():
-        with suppress(OSError):
-            if not any(path.exists() and path.samefile(folder / name) for path in inputs):
-                (folder / name).unlink()
+    return remarks + set_aside_outdated(
+        folder, {name: others[name] for name in others.keys() - valid.keys()}, files, inputs
+    )

@@ -39,8 +39,11 @@ class Stamp:
 
 def whole_files(folder: Path, files: Mapping[str, str]) -> dict[str, str]:
     """Those that are still as they were written."""
-    inside = {name: sha for name, sha in files.items() if not Path(name).anchor and ".." not in Path(name).parts}
-    return {name: sha for name, sha in inside.items() if file_sha256(folder / name) == sha}
+    return {name: sha for name, sha in files.items() if lies_inside(name) and file_sha256(folder / name) == sha}
+
+
+def lies_inside(name: str) -> bool:
+    return not Path(name).anchor and ".." not in Path(name).parts
 
 
 def read_stamps(out: Path) -> dict[str, Stamp]:

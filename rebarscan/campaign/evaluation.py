@@ -18,7 +18,7 @@ from rebarscan.damage import Nominal
 from rebarscan.errors import RebarScanError, collecting_range_warnings
 from rebarscan.notices import Notice, gravest_first, notice, notice_columns
 from rebarscan.report.summary import capacity_columns, load_columns
-from rebarscan.settings import Settings
+from rebarscan.settings import CONCRETE, Settings
 
 if TYPE_CHECKING:
     from rebarscan.campaign.scanned import Scanned
@@ -58,9 +58,8 @@ def evaluate(
     residual = replace(residual, kind=settings.bar_surface or residual.kind)
     forces, length = forces_of(residual, settings, given.get("hook_radius_mm")), unyielded_length(residual, settings)
     notices += forces.notices
-    bar |= {
-        name: getattr(settings, name) for name in ("fy_std_MPa", "fc_MPa", "bond_stress_MPa", "agt_percent", "loaded")
-    }
+    bar |= {name: getattr(settings, name) for name in ("fy_std_MPa", "bond_stress_MPa", "agt_percent", "loaded")}
+    bar |= dict(zip(CONCRETE, settings.concrete or (), strict=False))
     bar |= {"nominal_area_mm2": nominal.area_mm2, "nominal_perimeter_mm": nominal.perimeter_mm}
     bar |= {"diameter_mm": code_diameter(nominal, settings), "unyielded_length_mm": length and length.value}
     bar |= {"fy_MPa": forces.fy, "fu_MPa": forces.fu, "bar_surface": residual.kind}
@@ -146,7 +145,7 @@ def _tension(bar: dict[str, Any], forces: Forces) -> dict[str, Any]:
 def _codes(
     bar: dict[str, Any], residual: ResidualBar, forces: Forces, settings: Settings, notices: list[Notice]
 ) -> dict[str, Any]:
-    if settings.fc_MPa is None:
+    if (concrete := settings.concrete) is None:
         return {}
     values: dict[str, Any] = {}
     if forces.codes is None:
@@ -156,7 +155,7 @@ def _codes(
         if (force := bar.get("hook_force_kN")) is not None:
             values |= {f"{code}_ratio": force / values[f"{code}_kN"] for code in ("marques_jirsa", "bbk04")}
     if bar["casting"]:
-        bond = mechanics.model_code_bond_stress(settings.fc_MPa, bar["casting"], bond_surface(residual))
+        bond = mechanics.model_code_bond_stress(concrete.mean, bar["casting"], bond_surface(residual))
         values["model_code_bond_MPa"] = bond
         if forces.fy and (length := bar["unyielded_length_mm"]) is not None:
             force = mechanics.hook_force(1000 * bar["yield_force_kN"], bond, length, bar["nominal_perimeter_mm"])

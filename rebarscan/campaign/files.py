@@ -45,6 +45,7 @@ def _pictured(campaign: Campaign, outputs: Outputs) -> dict[str, bytes]:
         plots.yielded_bond_against_corrosion,
     )
     drawings = of_extremes(campaign) | {plot.__name__: partial(plot, campaign.bars) for plot in of_bars}
+    drawings["steel_curve"] = partial(plots.steel_curve, campaign)
     pictures, files = {name: drawn for name, drawing in drawings.items() if (drawn := picture(drawing))}, {}
     if outputs.figures:
         from rebarscan.report.figures import figure_files

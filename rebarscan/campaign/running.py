@@ -9,7 +9,8 @@ from pathlib import Path
 from typing import Any
 
 from rebarscan.analysis.extremes import Extremes
-from rebarscan.analysis.materials import steel_of
+from rebarscan.analysis.materials import check_steel, steel_of
+from rebarscan.analysis.tensile_test import TensileTest
 from rebarscan.batch.folders import free_name
 from rebarscan.batch.jobs import Job
 from rebarscan.batch.keeping import KeptFiles
@@ -24,11 +25,12 @@ from rebarscan.notices import Notice
 from rebarscan.reading.tables.sheets import read_sheets, sheet_of
 from rebarscan.reading.tables.table import Row, parse_table, surface_of
 from rebarscan.report.outputs import Outputs
-from rebarscan.settings import OTHER_FILES, OTHER_SCANS, Settings, yes_or_no
+from rebarscan.settings import CONCRETE, OTHER_FILES, OTHER_SCANS, Settings, yes_or_no
 
 _ROW_SETTINGS = (
     "units", "diameter_mm", "nominal_area_mm2", "fy_MPa", "fy_std_MPa", "fc_MPa", "bond_stress_MPa",
-    "unyielded_length_mm", "weighed_mass_g", "fu_MPa", "agt_percent", "gauge_mm",
+    "unyielded_length_mm", "weighed_mass_g", "fu_MPa", "agt_percent", "gauge_mm", "fcm_MPa", "fck_MPa", "test_area_mm2",
+    "test_gauge_mm",
 )  # fmt: skip
 _STEEL = {"steel_curve", "fu_MPa", "agt_percent"}
 _NEEDS = {"fy_MPa": ("--fy", "forces"), "bond_stress_MPa": ("--bond-stress", "hook force"), "fc_MPa": ("--fc", "codes")}
@@ -46,6 +48,7 @@ class Campaign:
     extremes: Extremes | None = None  # of all scanned bars together
     extremes_notices: list[Notice] = field(default_factory=list)
     inputs: list[dict[str, Any]] = field(default_factory=list)  # its files, and each row's settings
+    tensile_test: TensileTest | None = None  # of the steel that serves the rows with none of their own
 
     def __repr__(self) -> str:
         return f"<Campaign {self.name!r}: {len(self.bars)} bar(s), {len(self.refusals)} refused>"
@@ -83,7 +86,7 @@ def run_campaign(
     path = Path(source if is_file else "table")
     with naming(path):
         table = parse_table(read_sheets(path) if is_file else [sheet_of(source)], INPUTS, "bar")
-    steel_of(defaults)  # a faulty curve is refused once, not for each row
+    read = check_steel(defaults)
     refusals, plans, bars, notices, sampled = {}, list[_Planned](), {}, {}, {}
     for place, row in enumerate(table.rows):
         try:
@@ -112,14 +115,22 @@ def run_campaign(
         progress(done, len(jobs))
 
     ordered = [bars[number] for number in sorted(bars)]
-    notes = table.notes + _notes(table.rows, ordered) + table.usage
+    notes = table.notes + _notes(table.rows, ordered) + read + table.usage
     found = statistics.means(ordered), statistics.correlations(ordered)
     refused = [refusals[number] for number in sorted(refusals)]
     files = [{"file": each.name} for each in (*[path] * is_file, *(scan for plan in due for scan in plan.scans))]
     given = files + [plan.settings.to_dict() for plan in plans if plan.place in bars]
     pooled = statistics.pooled_extremes([(sampled[number], bars[number]) for number in sorted(sampled)], defaults)
     return Campaign(
-        path.stem, ordered, *found, refused, notes, [notices[number] for number in sorted(bars)], *pooled, inputs=given
+        path.stem,
+        ordered,
+        *found,
+        refused,
+        notes,
+        [notices[number] for number in sorted(bars)],
+        *pooled,
+        given,
+        steel_of(defaults).test,
     )
 
 
@@ -150,6 +161,8 @@ def _plan(place: int, row: Row, defaults: Settings, folder: Path) -> _Planned:
     own |= {name: beside(folder, row.values[name]) for name in OTHER_FILES if name in row.values}
     if own.keys() & _STEEL:  # a curve and its figures exclude each other, and the row's stand in for the command's
         own = dict.fromkeys(_STEEL - {"steel_curve"} if "steel_curve" in own else ["steel_curve"]) | own
+    if own.keys() & CONCRETE:
+        own = dict.fromkeys(CONCRETE) | own
     if own.keys() & {*OTHER_SCANS, "nominal_area_mm2"}:  # the row's own nominal section stands in for the command's
         own = dict.fromkeys(OTHER_SCANS) | ({"nominal_area_mm2": None} if "before" in own else {}) | own
     return _Planned(place, row, replace(defaults.with_absolute_paths(), **own), scan_paths(row.values, folder))

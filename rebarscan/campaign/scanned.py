@@ -152,7 +152,7 @@ def _files(joined: Joined, job: ScanJob, outputs: Outputs, notices: list[Notice]
         from rebarscan.report.joined_page import joined_page
 
         found = {"nominal": joined.nominal, "corrosion": joined.corrosion, "zones": joined.zones, "hook": joined.hook}
-        steel = steel_of(job.settings)[0] if job.settings.steel_curve else None
+        steel = steel_of(job.settings).curve if job.settings.steel_curve else None
         load, on_load = load_of(joined.residual(), steel) if steel else (None, [])
         files["report.html"] = joined_page(
             job.label, joined.profile(), segments, job.crack, notices + on_load, inputs=inputs, load=load,

@@ -55,10 +55,11 @@ def run_request(request: Request) -> tuple[list[Outcome], bool]:
     from rebarscan.report.outputs import Outputs
 
     settings, out = request.settings, request.out
-    if settings.steel_curve:  # a faulty one is refused once, not for each scan
-        from rebarscan.analysis.materials import steel_of
+    if settings.steel_curve:
+        from rebarscan.analysis.materials import check_steel
 
-        steel_of(settings)
+        for note in check_steel(settings):
+            say(f"note: {note}")
     found = find_scans(request.paths, request.recursive, out)
     scans, refusals = found.scans, found.refusals
     for note in found.notes:
@@ -70,7 +71,7 @@ def run_request(request: Request) -> tuple[list[Outcome], bool]:
     outputs, outcomes = Outputs(request.report, request.figures, request.ply), list["Outcome"]()
     with compile_notice(request.jobs) as notify, locked(out, say), progress("scans") as advance:
         for saved in keep_corrections(scans, out, settings) if request.keep_corrections else ():
-            say(f"Saved the corrections in {saved}")
+            say(saved)
         advance(0, len(scans))
         for outcome in analyze_scans(
             scans, out, settings, outputs, Workers(request.jobs, request.scheduler, notify), request.force
@@ -94,6 +95,8 @@ def _remark_on(outcome: Outcome) -> None:
         say(f"{outcome.scan}: unchanged, so skipped")
     elif outcome.folder != stem_of(outcome.scan):
         say(f"{outcome.scan}: saved in the folder {outcome.folder}, as its own name is taken")
+    for remark in outcome.remarks:
+        say(f"note: {remark}")
     tell(outcome.folder, notices_of(outcome.result))
 
 

@@ -35,10 +35,14 @@ def campaign(
     agt: options.Agt = None,
     modulus: options.Modulus = Settings.modulus_MPa,
     steel_curve: options.SteelCurve = None,
+    test_area: options.TestArea = None,
+    test_gauge: options.TestGauge = None,
     gauge: options.Gauge = None,
     member_length: options.MemberLength = None,
     block_length: options.BlockLength = Settings.block_length_mm,
     fc: options.Fc = None,
+    fcm: options.Fcm = None,
+    fck: options.Fck = None,
     bond_stress: options.BondStress = None,
     diameter: Annotated[options.Number, options.number("--diameter", "MM", "The bars' size.", "diameter_mm")] = None,
     loaded: options.Loaded = None,
@@ -60,6 +64,7 @@ def campaign(
             reference=reference, loaded=yes_or_no("loaded", loaded), bar_surface=bar_surface,
             fu_MPa=fu, agt_percent=agt, modulus_MPa=modulus, steel_curve=steel_curve, gauge_mm=gauge,
             member_length_mm=member_length, block_length_mm=block_length,
+            test_area_mm2=test_area, test_gauge_mm=test_gauge, fcm_MPa=fcm, fck_MPa=fck,
         )  # fmt: skip
 
     from rebarscan.batch.keeping import KeptFiles, locked
@@ -68,9 +73,9 @@ def campaign(
     from rebarscan.campaign.running import label, run_campaign
     from rebarscan.report.outputs import Outputs
 
-    outputs = Outputs(not no_report, options.formats(figures))
     with compile_notice(jobs) as notify, locked(out, say), progress("bars") as advance:
         kept = KeptFiles(out, "campaign", ("campaign.csv", "report.html", "bars/*/report.html"))
+        outputs = Outputs(not no_report, options.formats(figures)) | kept.outputs()
         found = run_campaign(table, defaults, Workers(jobs, scheduler, notify), (kept, outputs), advance)
         if found.bars:
             kept.save(campaign_files(found, outputs), [table])
@@ -93,6 +98,6 @@ def campaign(
             print(
                 f"Worst loss to expect in {length:g} mm: {loss.expected:.1f} % ({loss.lower:.1f} to {loss.upper:.1f})"
             )
-        print(printable(f"Results: {out / ('campaign.csv' if no_report else 'report.html')}"))
+        print(printable(f"Results: {out / ('report.html' if outputs.report else 'campaign.csv')}"))
     if found.refusals:
         raise typer.Exit(1)

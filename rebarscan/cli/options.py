@@ -9,7 +9,10 @@ from typing import Annotated, Any
 import typer
 
 from rebarscan.errors import RebarScanError
-from rebarscan.settings import RANGES, checked
+from rebarscan.settings import checked
+from rebarscan.units import quantity
+
+_UNITS = {"MM": "mm", "MM2": "mm2", "MPA": "MPa", "KN": "kN", "GRAMS": "g", "PERCENT": "percent"}
 
 
 class Format(StrEnum):
@@ -19,15 +22,22 @@ class Format(StrEnum):
 
 
 def number(flag: str, unit: str, meaning: str, bounds: str | tuple[float, float]) -> Any:
-    """An option that is wrong usage outside its bounds, or outside those of the setting named."""
+    """An option that is wrong usage outside its bounds, or outside those of the setting named.
+
+    A quantity may be typed with a unit of its own, as in 60ksi.
+    """
 
     def check(value: float | None) -> float | None:
         with wrong_usage():
             if value is not None:
-                checked("it", value, RANGES[bounds] if isinstance(bounds, str) else bounds)
+                checked(*((bounds, value) if isinstance(bounds, str) else ("it", value, bounds)))
         return value
 
-    return typer.Option(flag, metavar=unit, help=meaning, callback=check)
+    def parse(typed: object) -> float:
+        with wrong_usage():
+            return quantity(str(typed), _UNITS[unit])
+
+    return typer.Option(flag, metavar=unit, help=meaning, callback=check, parser=parse if unit in _UNITS else None)
 
 
 @contextmanager
@@ -90,13 +100,17 @@ Agt = Annotated[Number, number("--agt", "PERCENT", "Its elongation at that stres
 Modulus = Annotated[float, number("--modulus", "MPA", "Its elastic modulus.", "modulus_MPa")]
 SteelCurve = Annotated[
     Path | None,
-    typer.Option("--steel-curve", metavar="TABLE", readable=False, help="Or its measured strain and stress."),
+    typer.Option("--steel-curve", metavar="TABLE", readable=False, help="Or its tensile test."),
 ]
+TestArea = Annotated[Number, number("--test-area", "MM2", "Of that test's specimen, for a force.", "test_area_mm2")]
+TestGauge = Annotated[Number, number("--test-gauge", "MM", "Its gauge length, for an extension.", "test_gauge_mm")]
 Gauge = Annotated[Number, number("--gauge", "MM", "For the elongation. [default: the scanned length]", "gauge_mm")]
 MemberLength = Annotated[
     Number, number("--member-length", "MM", "Give the worst section to expect in this length.", "member_length_mm")
 ]
 BlockLength = Annotated[float, number("--block-length", "MM", "Of the blocks that it rests on.", "block_length_mm")]
 Fc = Annotated[Number, number("--fc", "MPA", "Cylinder strength of the concrete.", "fc_MPa")]
+Fcm = Annotated[Number, number("--fcm", "MPA", "Or its mean strength.", "fcm_MPa")]
+Fck = Annotated[Number, number("--fck", "MPA", "Or its characteristic strength.", "fck_MPa")]
 BondStress = Annotated[Number, number("--bond-stress", "MPA", "Bond stress where not yielded.", "bond_stress_MPa")]
 RESULTS = Path("results")

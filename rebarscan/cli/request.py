@@ -74,10 +74,14 @@ def _request(
     agt: options.Agt = None,
     modulus: options.Modulus = Settings.modulus_MPa,
     steel_curve: options.SteelCurve = None,
+    test_area: options.TestArea = None,
+    test_gauge: options.TestGauge = None,
     gauge: options.Gauge = None,
     member_length: options.MemberLength = None,
     block_length: options.BlockLength = Settings.block_length_mm,
     fc: options.Fc = None,
+    fcm: options.Fcm = None,
+    fck: options.Fck = None,
     bond_stress: options.BondStress = None,
     unyielded_length: Annotated[
         Number, number("--unyielded-length", "MM", "In place of the one measured to the hook.", "unyielded_length_mm")
@@ -120,6 +124,7 @@ def _request(
             fu_MPa=fu, agt_percent=agt, modulus_MPa=modulus, steel_curve=steel_curve, gauge_mm=gauge,
             member_length_mm=member_length, block_length_mm=block_length, bar_surface=bar_surface,
             loaded=yes_or_no("loaded", loaded),
+            test_area_mm2=test_area, test_gauge_mm=test_gauge, fcm_MPa=fcm, fck_MPa=fck,
         )  # fmt: skip
     return Request(
         paths, out, settings, not no_report, options.formats(figures), ply, force, recursive, keep, jobs, scheduler

@@ -8,8 +8,8 @@ import numpy as np
 
 from rebarscan._numerics.arrays import Array, within
 from rebarscan.notices import Notice, listed, notice
+from rebarscan.sizes import size_above
 from rebarscan.strain import Strain
-from rebarscan.units import size_above
 
 
 @dataclass(frozen=True)

@@ -8,6 +8,7 @@ from rebarscan.units import MM_PER_INCH, MPA_PER_PSI, N_PER_LB
 
 HOOK_RULES = ("EN 1992", "ACI 318")
 _OFF_ANGLE = 10  # degrees that a hook springs back, or opens under load
+_OFF_WIDTH = 0.2  # diameters, by which a bend may be measured too tight
 
 
 def marques_jirsa_stress(diameter: ArrayLike, fc: ArrayLike, fy: ArrayLike | None = None, psi: ArrayLike = 1) -> Values:
@@ -27,10 +28,13 @@ def marques_jirsa_force(
 
 
 def lower_tensile_strength(fck: ArrayLike) -> Values:
-    """f_ctk,0.05 = 0.7 · 0.3 f_ck^(2/3), in MPa (EN 1992-1-1, table 3.1)."""
+    """f_ctk,0.05 = 0.7 f_ctm, in MPa (EN 1992-1-1, table 3.1).
+
+    f_ctm is 0.3 f_ck^(2/3) up to 50 MPa, and 2.12 ln(1 + f_cm/10) above, with f_cm = f_ck + 8.
+    """
     strength = positive("fck", fck)
-    warn_if((strength < 12) | (strength > 50), "The tensile strength 0.3 fck^(2/3) is used outside fck = 12 to 50 MPa.")
-    return plain(0.7 * 0.3 * strength ** (2 / 3))
+    warn_if((strength < 12) | (strength > 90), "EN 1992's tensile strength is used outside fck = 12 to 90 MPa.")
+    return plain(0.7 * np.where(strength <= 50, 0.3 * strength ** (2 / 3), 2.12 * np.log(1 + (strength + 8) / 10)))
 
 
 def bbk04_force(area: ArrayLike, fck: ArrayLike) -> Values:
@@ -55,15 +59,28 @@ def hook_embedment(straight_length: ArrayLike, radius: ArrayLike, diameter: Arra
     return plain(not_negative("straight_length", straight_length) + back)
 
 
-def is_standard_hook(angle_deg: ArrayLike, tail: ArrayLike, diameter: ArrayLike, rule: ArrayLike = "EN 1992") -> Values:
-    """By its angle and its tail.
+def least_aci_bend(diameter: ArrayLike) -> Values:
+    """The width inside a standard hook, in bar diameters: 6 up to No. 8, 8 up to No. 11, then 10 (table 25.3.1)."""
+    return plain(6.0 + 2 * np.searchsorted([27, 39], positive("diameter", diameter)))
+
+
+def is_standard_hook(
+    angle_deg: ArrayLike,
+    tail: ArrayLike,
+    diameter: ArrayLike,
+    rule: ArrayLike = "EN 1992",
+    radius: ArrayLike | None = None,
+) -> Values:
+    """By its angle and its tail, and by the `radius` of its centreline if that is given.
 
     "EN 1992" asks for a bend of over 150° and a tail of 5 diameters (as in appendix C). "ACI 318" asks for 90° and
     12 diameters, or 180° and 4 diameters but at least 2.5 in (table 25.3.1); either angle may be 10° off.
+    It also asks for a bend that is 6 diameters wide inside; 8 from No. 9 up, and 10 from No. 14.
     """
     angle, length = not_negative("angle_deg", angle_deg), not_negative("tail", tail)
     bar = positive("diameter", diameter)
     quarter_turn = (np.abs(angle - 90) <= _OFF_ANGLE) & (length >= 12 * bar)
     half_turn = (np.abs(angle - 180) <= _OFF_ANGLE) & (length >= np.maximum(4 * bar, 2.5 * MM_PER_INCH))
     american = chosen("rule", rule, HOOK_RULES) == "ACI 318"
-    return plain(np.where(american, quarter_turn | half_turn, (angle > 150) & (length >= 5 * bar)))
+    is_wide = radius is None or 2 * positive("radius", radius) / bar - 1 >= least_aci_bend(bar) - _OFF_WIDTH
+    return plain(np.where(american, (quarter_turn | half_turn) & is_wide, (angle > 150) & (length >= 5 * bar)))

@@ -12,7 +12,7 @@ from rebarscan.mechanics._checks import finite, positive, refuse_if, warn_if
 _PROOF_STRAIN = 0.002
 _STRAIN_NOISE = 2e-5  # of an extensometer
 _YIELD_DROP = 0.15  # from the upper to the lower yield point, at most
-_POSSIBLE_MODULUS, _USUAL_MODULUS = (20e3, 400e3), (160e3, 240e3)
+_POSSIBLE_MODULUS, USUAL_MODULUS = (20e3, 400e3), (160e3, 240e3)
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,15 +55,18 @@ class Steel:
         What follows the peak is necking, and is dropped. An upper yield point is cut down to the plateau.
         """
         strain, stress = _rising_part(finite("strain", strain), finite("stress", stress))
-        modulus = initial_modulus(strain, stress)
+        return cls._of(strain, stress, _initial_modulus(strain, stress))
+
+    @classmethod
+    def _of(cls, strain: Array, stress: Array, modulus: float) -> "Steel":
         refuse_if(
             not _POSSIBLE_MODULUS[0] <= modulus <= _POSSIBLE_MODULUS[1],
             f"the curve starts with a modulus of {modulus:,.0f} MPa, which is no steel's; check its units",
         )
         warn_if(
-            not _USUAL_MODULUS[0] <= modulus <= _USUAL_MODULUS[1],
-            f"The steel's curve starts with a modulus of {modulus:,.0f} MPa. If its strain is the crosshead's travel, "
-            "the elongation is too large.",
+            not USUAL_MODULUS[0] <= modulus <= USUAL_MODULUS[1],
+            f"The steel's curve starts with a modulus of {modulus:,.0f} MPa. Check its gauge length, and "
+            "that its strain is an extensometer's and not the crosshead's travel.",
             "steel_curve_odd",
         )
         plastic = np.maximum.accumulate(strain - stress / modulus)
@@ -71,7 +74,7 @@ class Steel:
         return cls(strain, stress, float(np.interp(_PROOF_STRAIN, plastic, stress)), modulus)
 
 
-def initial_modulus(strain: Array, stress: Array) -> float:
+def _initial_modulus(strain: Array, stress: Array) -> float:
     """The secant to a third of the strength, which is elastic in any reinforcing steel."""
     third = stress.max() / 3
     return float(third / max(np.interp(third, np.maximum.accumulate(np.r_[0, stress]), np.r_[0, strain]), 1e-12))

@@ -11,7 +11,7 @@ from rebarscan.plots.campaign import (
     yielded_bond_against_corrosion,
     yielded_bond_against_length,
 )
-from rebarscan.plots.capacity import gumbel, tension
+from rebarscan.plots.capacity import gumbel, steel_curve, tension
 from rebarscan.plots.forces import hook_force
 from rebarscan.plots.load import load_force, load_strain
 from rebarscan.plots.profiles import area, perimeter, plastic_strain
@@ -36,6 +36,7 @@ __all__ = [
     "removed_points",
     "section",
     "size_effect",
+    "steel_curve",
     "tension",
     "yielded_bond_against_corrosion",
     "yielded_bond_against_length",

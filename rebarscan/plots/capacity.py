@@ -8,6 +8,7 @@ import numpy as np
 
 from rebarscan.analysis import Result
 from rebarscan.analysis.extremes import Extremes
+from rebarscan.analysis.tensile_test import TensileTest
 from rebarscan.errors import RebarScanError
 from rebarscan.plots._style import BLUE, GREY, INK, VERMILION, legend_above, say_instead
 
@@ -24,6 +25,13 @@ class Sampled(Protocol):
     def extremes(self) -> Extremes | None: ...
 
 
+class Tested(Protocol):
+    """A result, or a campaign."""
+
+    @property
+    def tensile_test(self) -> TensileTest | None: ...
+
+
 def tension(result: Result, ax: Axes) -> Axes:
     """Force against elongation, beside the sound bar's."""
     ax.set(xlabel="Elongation (%)", ylabel="Force (kN)")
@@ -37,6 +45,21 @@ def tension(result: Result, ax: Axes) -> Axes:
         capacity.elongation_uncertainty_percent, fmt="o", color=VERMILION, markersize=4, label="Breaks",
     )  # fmt: skip
     ax.set(xlabel=f"Elongation over {capacity.gauge_mm:.0f} mm (%)", xlim=(0, None), ylim=(0, None))
+    legend_above(ax)
+    return ax
+
+
+def steel_curve(tested: Tested, ax: Axes) -> Axes:
+    """The readings of the tensile test, and the curve that was taken from them."""
+    ax.set(xlabel="Strain (%)", ylabel="Stress (MPa)")
+    if (test := tested.tensile_test) is None:
+        return say_instead(ax, "Needs a tensile test")
+    ax.plot(test.recorded_strain_percent, test.recorded_stress_MPa, color=GREY, linewidth=2.5, label="As recorded")
+    ax.plot(test.strain_percent, test.stress_MPa, color=BLUE, linewidth=1, label="As used")
+    ax.plot(0.2 + 100 * test.fy_MPa / test.modulus_MPa, test.fy_MPa, "s", color=INK, markersize=4, label="$f_y$")
+    if test.agt_percent and test.fu_MPa:
+        ax.plot(test.agt_percent, test.fu_MPa, "o", color=VERMILION, markersize=4, label="$f_u$ at $A_{gt}$")
+    ax.set_ylim(0, None)
     legend_above(ax)
     return ax
 

@@ -10,7 +10,7 @@ from rebarscan.analysis.stored import read_result
 from rebarscan.errors import RebarScanError, collecting_range_warnings, naming
 from rebarscan.notices import Notice, gravest_first, notice, notices_of
 from rebarscan.settings import RANGES, checked
-from rebarscan.units import bar_size
+from rebarscan.sizes import bar_size
 
 
 @dataclass(frozen=True)

@@ -119,6 +119,7 @@ class Trimmed(NamedTuple):
     file: str | None
     notices: list[Notice]
     review: Review
+    overridden: str = ""  # the saved corrections that options replace, as the file has them
 
 
 def apply_trim(scan: Path, sha256: str | None, settings: Settings) -> Trimmed:
@@ -135,10 +136,18 @@ def apply_trim(scan: Path, sha256: str | None, settings: Settings) -> Trimmed:
     if applied or not saved.get("checked"):
         text = f"The trim file {path.name} was applied: {', '.join(applied) or 'it changes nothing'}."
         notes.insert(0, notice("trim_file_applied", text))
+    now = settings.to_dict()
+    lost = {
+        key: value
+        for key, value in corrections_in(Settings(**{key: saved[key] for key in KEYS if key in saved})).items()
+        if now[key] != value
+    }
+    if overridden := ", ".join(f"{key} = {json.dumps(value)}" for key, value in lost.items()):
+        text = f"An option overrode what is saved in {path.name}: {overridden}. That file is unchanged."
+        notes.insert(0, notice("trim_file_overridden", text))
     if outdated := saved.get("scan_sha256", sha256) != sha256:
         text = "The scan has changed since its trim file was saved; check that the stations still hold."
         notes += [notice("trim_file_outdated", text)] * bool(applied or not saved.get("checked"))
     as_checked = not outdated and all(getattr(settings, key) == saved.get(key, getattr(Settings, key)) for key in KEYS)
-    return Trimmed(
-        settings, path.name, notes, Review(saved.get("checked") if as_checked else None, saved.get("comment"))
-    )
+    review = Review(saved.get("checked") if as_checked else None, saved.get("comment"))
+    return Trimmed(settings, path.name, notes, review, overridden)

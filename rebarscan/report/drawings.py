@@ -15,6 +15,7 @@ def of_forces(result: Result) -> dict[str, Drawing]:
     known: dict[Callable[..., Any], bool] = {
         plots.hook_force: can_sweep(result),
         plots.tension: result.capacity is not None,
+        plots.steel_curve: result.tensile_test is not None,
     }
     known |= dict.fromkeys((plots.load_force, plots.load_strain), result.load is not None)
     return {plot.__name__: partial(plot, result) for plot, is_known in known.items() if is_known} | of_extremes(result)

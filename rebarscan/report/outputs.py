@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from rebarscan._version import GEOMETRY
@@ -20,6 +22,22 @@ class Outputs:
     report: bool = True
     figures: tuple[str, ...] = ()  # formats
     ply: bool = False
+
+    @classmethod
+    def seen_in(cls, folder: Path, names: Iterable[str]) -> Outputs:
+        """What an earlier run was asked for, from its files. Deleting all files of a kind takes that back."""
+        left = {name for name in names if (folder / name).exists()}
+        kinds = {Path(name).suffix[1:] for name in left if Path(name).parent.name == "figures"}
+        own = {Path(name).name for name in left}
+        return cls("report.html" in own, tuple(sorted(kinds & {"png", "svg", "pdf"})), "cleaned.ply" in own)
+
+    def __or__(self, other: Outputs) -> Outputs:
+        figures = tuple(sorted({*self.figures, *other.figures}))
+        return replace(self, report=self.report or other.report, figures=figures, ply=self.ply or other.ply)
+
+    def __and__(self, other: Outputs) -> Outputs:
+        figures = tuple(form for form in self.figures if form in other.figures)
+        return replace(self, report=self.report and other.report, figures=figures, ply=self.ply and other.ply)
 
     def are_among(self, names: set[str]) -> bool:
         wanted = {"report.html": self.report, "cleaned.ply": self.ply} | {

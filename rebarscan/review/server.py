@@ -49,13 +49,14 @@ def serve(session: Session, port: int = 0) -> tuple[BaseWSGIServer, str]:
 def _app(session: Session, token: str, port: int) -> Flask:
     app, one_at_a_time = Flask(__name__, static_folder=None), threading.Lock()
     app.config["MAX_CONTENT_LENGTH"] = 1_000_000
+    hosts = [f"{name}:{port}".removesuffix(":80") for name in (_LOOPBACK, "localhost")]  # browsers leave out that port
 
     @app.before_request
     def admit() -> None:
         """Another site can reach this port through the browser, but not with our host, origin and token."""
-        own = request.headers.get("Host") in (f"{_LOOPBACK}:{port}", f"localhost:{port}")
-        origin = request.headers.get("Origin", f"http://{request.host}") == f"http://{request.host}" if own else False
-        if not (origin and secrets.compare_digest(request.path.split("/")[1].encode(), token.encode())):
+        host, origin = (request.headers.get(name, "").removesuffix(":80") for name in ("Host", "Origin"))
+        own = host in hosts and origin in ("", f"http://{host}")
+        if not (own and secrets.compare_digest(request.path.split("/")[1].encode(), token.encode())):
             abort(403)
         if (folder := (request.view_args or {}).get("folder")) is not None and folder not in session:
             abort(404)

@@ -15,6 +15,7 @@ from rebarscan.settings import LARGEST_GRID, Patches, Settings
 from rebarscan.surface.cleaning import clean_surface
 from rebarscan.surface.ends import End, find_end
 from rebarscan.surface.remeshing import Grid, Surface
+from rebarscan.surface.strands import refuse_a_strand
 
 _CELL = 0.2  # mm; damage is read on cells no larger than about this, however coarse the profile
 _FILLED = 0.025  # of the circumference; less is the ordinary space between points
@@ -112,6 +113,7 @@ def scan_surface(
     grid, stride = _lay_grid(end.station, line.diameter, settings)
     status = _apply_limits(points, grid, start, end, settings)
     surface, touched = clean_surface(points, grid, track.density)
+    refuse_a_strand(surface)
     status = np.maximum(status, _gap_status(surface, touched))
     if (status <= Status.FILLED).sum() * grid.step < 0.5 * line.diameter:
         if (status == Status.GAP).mean() > 0.5 and settings.radius_min_mm is settings.radius_max_mm is None:

@@ -65,7 +65,7 @@ def test_on_a_sound_front_the_two_hook_forces_agree(hooked_result):
     [
         (hook_legs(100, 65, 56, 200), [], "under ACI 318"),
         (hook_legs(230, 90, 56, 192), ["ACI 318"], "under EN 1992"),
-        (hook_legs(120, 180, 36, 90), ["EN 1992", "ACI 318"], "3.5 diameters wide"),
+        (hook_legs(120, 180, 36, 90), ["EN 1992"], "3.5 diameters wide"),
         ((Leg(100),), None, "no hook"),
     ],
 )

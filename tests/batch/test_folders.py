@@ -104,12 +104,13 @@ def test_the_summary_lists_each_bar_once_and_marks_what_became_of_its_scan(analy
     assert all((tmp_path / "out" / name).exists() for name in ("renamed/mine.txt", "refused/result.json"))
 
 
-def test_campaigns_and_pullout_clear_their_own_stale_pages_but_no_edited_one(scan_file, tmp_path, capsys):
+def test_campaigns_and_pullout_set_stale_and_edited_pages_aside(scan_file, tmp_path, capsys):
     (table := tmp_path / "bars.csv").write_text("bar,scans\nA,bar.asc\n")
     out, case = tmp_path / "out", ("pullout", "--diameter", 16, "--length", 100, "--bond-stress", 5)
     assert call("campaign", table, "--out", out) == call(*case, "--out", out) == 0
     (out / "report.html").write_text("mine")
     table.write_text("bar,diameter\nB,16\n")
     assert call("campaign", table, "--out", out, "--no-report") == call(*case, "--out", out, "--no-report") == 0
-    assert [path.name for path in out.rglob("*.html")] == ["report.html"]
-    assert "may be out of date: report.html" in capsys.readouterr().err
+    assert [path.name for path in out.rglob("*.html") if "earlier" not in path.parts] == ["report.html"]
+    assert (out / "earlier/report.html").read_text() == "mine"
+    assert "were edited, so they are kept in" in capsys.readouterr().err

@@ -43,13 +43,13 @@ def test_a_changed_reference_brings_a_new_analysis(skips, short_text, tmp_path):
         assert [skips("--reference", tmp_path / "reference.asc") for _ in range(2)] == [False, True]
 
 
-def test_outputs_of_an_outdated_result_go(skips, tmp_path):
+def test_an_output_that_was_asked_for_once_is_kept_current(skips, tmp_path):
     skips("--ply")
     (tmp_path / "out/bar/notes.txt").write_text("mine")
-    skips("--force")
-    assert (tmp_path / "out/bar/cleaned.ply").exists()
+    whole = (tmp_path / "out/bar/cleaned.ply").stat().st_size
     skips("--station-min", 30)
-    assert [(tmp_path / "out/bar" / name).exists() for name in ("cleaned.ply", "notes.txt")] == [False, True]
+    assert (tmp_path / "out/bar/cleaned.ply").stat().st_size < whole
+    assert (tmp_path / "out/bar/notes.txt").read_text() == "mine"
 
 
 @pytest.mark.parametrize("together", [True, False])

@@ -44,7 +44,7 @@ def test_other_materials_give_the_files_of_a_new_run_without_reading_the_scan(re
     differing = [path for path in new if timeless(path, again[path]) != timeless(path, new[path])]
     assert [path.name for path in differing if not path.name.startswith(".")] == []
     assert not reads()
-    assert not list((tmp_path / "out").rglob("tension.csv"))
+    assert ["earlier" in path.parts for path in (tmp_path / "out").rglob("tension.csv")] == [True]
 
 
 def test_no_stored_geometry_outlives_a_change(reads, scan_file, tmp_path, monkeypatch):

@@ -31,7 +31,7 @@ def workbook(path, **sheets):
     ("heading", "column"),
     [
         *((name, "fy_MPa") for name in ("f_y (MPa)", "fyk", "Yield strength", "Yield strength f_y [N/mm²]", "ReH")),
-        *((name, "fc_MPa") for name in ("f_c", "fcm", "f'c", "concrete_strength_MPa")),
+        *((name, "fc_MPa") for name in ("f_c", "f'c", "concrete_strength_MPa")),
         *((name, "bond_stress_MPa") for name in ("τ", "tau (MPa)", "τ_b")),
     ],
 )
@@ -44,8 +44,8 @@ def test_the_usual_symbols_and_words_come_before_the_options(tmp_path, heading, 
 @pytest.mark.parametrize(
     ("headings", "values", "said"),
     [
-        ("fc_MPa;fck", "30;22", "'fc_MPa' gives fc_MPa, so 'fck' is not used"),
-        ("fcu", "37", "'fcu' is not used; did you mean fc_MPa"),
+        ("fc_MPa;Cylinder strength", "30;22", "'fc_MPa' gives fc_MPa, so 'Cylinder strength' is not used"),
+        ("fcu", "37", "'fcu' is not used, as it is a cube strength"),
         ("F_y", "51", "may be a force"),
         ("F_y (kN)", "51", "kn is no unit of fy_MPa"),
     ],

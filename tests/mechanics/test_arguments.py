@@ -54,7 +54,7 @@ def test_negative_forces_become_zero_with_a_warning():
     ("function", "beyond"),
     [
         (mechanics.marques_jirsa_force, {"diameter": 40}),
-        (mechanics.bbk04_force, {"fck": 70}),
+        (mechanics.bbk04_force, {"fck": 95}),
         (mechanics.sperry_force, {"fc": 20}),
         (mechanics.orangun_bond_strength, {"cover": 80}),
         (mechanics.orangun_bond_strength, {"surface": "plain"}),

@@ -23,8 +23,11 @@ def read(kind, data):
     from rebarscan.reading.tables.sheets import parse_sheets
     from rebarscan.reading.tables.table import parse_table
     from rebarscan.reading.trim_file import parse_trim
+    from tests.reading import tensile_tests
 
     with suppress(RebarScanError):
+        if kind == "tensile":
+            return tensile_tests.read(data)
         if kind in ("table", "workbook"):
             return parse_table(parse_sheets(data), INPUTS, "bar")
         return parse_trim(data) if kind == "trim" else parse(data, kind)
@@ -35,7 +38,7 @@ def samples():
     import openpyxl
     import trimesh
 
-    from tests.reading import writers
+    from tests.reading import tensile_tests, writers
 
     box, book, workbook = trimesh.creation.box(), openpyxl.Workbook(), io.BytesIO()
     book.active.append(["bar", "fy"])
@@ -57,6 +60,10 @@ def samples():
         ".gltf": [trimesh.exchange.gltf.export_gltf(box.scene(), embed_buffers=True)["model.gltf"]],
         **({".e57": [writers.e57(box.vertices)]} if find_spec("pye57") else {}),
         "table": [b"beam;bar;Nominal area [cm2];fy\n;;;MPa\n1;TI;2,05;1.252,0 MPa\n", b'bar,fc\n"a,b",4e1\nTotal,3\n'],
+        "tensile": [
+            *(style(*tensile_tests.Pull(rows=40, off_at=0.06).readings()) for style in tensile_tests.STYLES),
+            b"strain;stress\n0,25;500\n2;500\n8;600\n",
+        ],
         "workbook": [workbook.getvalue()],
         "trim": [b'schema = 1\nscan_sha256 = "a"\nstation_min_mm = 5\nexclude_mm = [[1, 2.5]]\nyield_zones_mm = []\n'],
     }

@@ -46,6 +46,18 @@ def e57(points):
         return path.read_bytes()
 
 
+def with_e57_checksums(data):
+    """Each page of 1,024 bytes ends in the CRC-32C of the rest."""
+    for start in range(0, len(data), 1024):
+        crc = 0xFFFFFFFF
+        for byte in data[start : start + 1020]:
+            crc ^= byte
+            for _ in range(8):
+                crc = crc >> 1 ^ 0x82F63B78 * (crc & 1)
+        data[start + 1020 : start + 1024] = (crc ^ 0xFFFFFFFF).to_bytes(4, "big")
+    return data
+
+
 def las(points, packed=False, scale=0.001, in_metres=False, version="1.2"):
     import laspy
 

@@ -61,14 +61,14 @@ def print_field(group, seeds):
     runs = Parallel(-1)(delayed(field_trial)(group, kind, number) for kind in kinds for number in numbers)
     refused, runs = [run for run in runs if run[2] is None], [run for run in runs if run[2] is not None]
     main = "lost mass, points" if group == "loaded" else "mean corrosion, points"
-    print(f"\n| Kind | Right | In doubt | Misleading | {main.capitalize()}: bias / RMS error / interval |\n{'|---' * 5}|")
+    print(
+        f"\n| Kind | Right | In doubt | Misleading | {main.capitalize()}: bias / RMS error / interval |\n{'|---' * 5}|"
+    )
     for kind in (*kinds, "All"):
         own = [(found, doubted) for name, _, found, doubted in runs if kind in (name, "All")]
         right = sum(not any(error.is_wrong for error in found.values()) for found, _ in own)
         counts = sum(bool(doubted) for _, doubted in own), sum(bool(natural.misleading(*each)) for each in own)
-        sizes, intervals = np.array(
-            [[(e := found[main]).size, e.interval] for found, _ in own], float
-        ).T
+        sizes, intervals = np.array([[(e := found[main]).size, e.interval] for found, _ in own], float).T
         spread = f"{sizes.mean():+.2f} / {np.sqrt((sizes**2).mean()):.2f} / {np.nanmedian(intervals):.2f}"
         print(f"| {kind} | {right} of {len(own)} | {counts[0]} | {counts[1]} | {spread} |")
     print(

@@ -46,7 +46,7 @@ def scan_sha256(path: Path) -> str | None:
     """Of the file; for a .gltf whose numbers lie in other files, of their hashes and its own."""
     own, parts = file_sha256(path), list[str]()
     if own and suffix_of(path) == ".gltf":
-        from rebarscan.reading.scans.formats.scenes import buffer_files
+        from rebarscan.reading.scans.formats.gltf import buffer_files
 
         with suppress(RebarScanError):
             parts = [file_sha256(path.parent / name) or "" for name in buffer_files(scan_bytes(path))]

@@ -11,6 +11,7 @@ from rebarscan.notices import Notice, notice, sentences
 MOST_POINTS = 50_000_000
 MOST_FACES = 100_000_000
 MOST_BYTES = 8_000_000_000
+_FEWEST_SCANNED = 100  # vertices; a smaller mesh was drawn
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,17 +42,38 @@ def finite_scan(points: Array, faces: Array | None = None, units: str | None = N
     if not all_finite and not (finite := np.asarray(np.isfinite(points).all(axis=1))).all():
         if not finite.any():
             raise RebarScanError("holds no points: every coordinate is NaN or infinite")
-        notices += (
-            notice(
-                "points_not_finite",
-                f"Dropped {(~finite).sum():,} of {len(points):,} points whose coordinates are NaN or infinite.",
-            ),
+        text = f"Dropped {(~finite).sum():,} of {len(points):,} points whose coordinates are NaN or infinite."
+        (points, faces), notices = _only(finite, points, faces), (*notices, notice("points_not_finite", text))
+    if faces is not None and len(faces) and (missed := _missed_vertices(points, faces)) is not None:
+        text = (
+            f"Dropped {missed.sum():,} vertices at 0 0 0, where a scanner puts those that it missed, and their faces."
         )
-        points = points[finite]
-        if faces is not None:
-            faces = (np.cumsum(finite) - 1)[faces[finite[faces].all(axis=1)]]
+        (points, faces), notices = _only(~missed, points, faces), (*notices, notice("missed_vertices", text))
     faces = None if faces is None or len(faces) == 0 else np.ascontiguousarray(faces, np.int64)
     return Scan(points, faces, units=units, warnings=tuple(sentences(notices)), notices=notices)
+
+
+def _only(kept: Array, points: Array, faces: Array | None) -> tuple[Array, Array | None]:
+    return points[kept], None if faces is None else (np.cumsum(kept) - 1)[faces[kept[faces].all(axis=1)]]
+
+
+def _missed_vertices(points: Array, faces: Array) -> Array | None:
+    """A true vertex may lie at the origin too. It then lies by the rest, amid one fan of faces."""
+    if not (zero := points[:, 0] == 0).any() or not (zero := zero & ~points.any(axis=1)).any() or zero.all():
+        return None
+    others = points[~zero]
+    low, high = others.min(axis=0), others.max(axis=0)
+    with np.errstate(all="ignore"):
+        if len(others) > _FEWEST_SCANNED and np.maximum(low, -high).max() > 0.5 * (high - low).min():
+            return np.asarray(zero)
+    around = faces[zero[faces].sum(axis=1) == 1]
+    rims, ends = np.unique(points[around[~zero[around]]], axis=0, return_inverse=True)
+    if not len(rims):
+        return None
+    from scipy.sparse import coo_array, csgraph
+
+    links = coo_array((np.ones(len(around)), ends.reshape(-1, 2).T.astype(np.int32)), (len(rims),) * 2)
+    return zero if csgraph.connected_components(links, directed=False)[0] > 2 else None
 
 
 def fan_triangles(corners: Array, counts: Array) -> Array:

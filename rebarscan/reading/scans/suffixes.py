@@ -18,9 +18,9 @@ _READERS = dict.fromkeys(TEXT_SUFFIXES, ("text", "read_text")) | {
     ".e57": ("e57", "read_e57"),
     ".las": ("las", "read_las"),
     ".laz": ("las", "read_las"),
-    ".3mf": ("scenes", "read_3mf"),
-    ".gltf": ("scenes", "read_gltf"),
-    ".glb": ("scenes", "read_gltf"),
+    ".3mf": ("three_mf", "read_3mf"),
+    ".gltf": ("gltf", "read_gltf"),
+    ".glb": ("gltf", "read_gltf"),
 }
 SUFFIXES = tuple(_READERS)
 _SAME_READER = {".laz": ".las", ".gltf": ".glb"}

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from rebarscan.errors import RebarScanError
-from rebarscan.reading.tables.sheets import Uncalculated
+from rebarscan.reading.tables.sheet import Uncalculated
 
 _NUMBER = re.compile(r"([+-]?(?:\d[\d.,']*|[.,]\d+))([eE][+-]?\d+)? *([^\d.,+-].*)?", re.ASCII)
 _SPACE_IN_THOUSANDS = re.compile(r"(?<=\d)[ \u00a0\u202f’](?=\d{3}\b)")
@@ -23,6 +23,10 @@ def text_in(cell: Any, strict: bool = False) -> str:
 
 def is_blank(cell: Any, numeric: bool) -> bool:
     return isinstance(cell, str) and (cell.casefold() in _NOT_GIVEN if numeric else not cell)
+
+
+def starts_as_number(cell: Any) -> bool:
+    return isinstance(cell, int | float) or (isinstance(cell, str) and cell.lstrip("+-−.,")[:1].isdigit())
 
 
 def decimal_mark(cells: Iterable[Any], separator: str | None) -> str | None:

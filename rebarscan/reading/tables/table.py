@@ -8,12 +8,14 @@ from typing import Any
 
 from rebarscan.errors import RebarScanError, naming
 from rebarscan.reading.tables.cells import decimal_mark, is_blank, number_in, text_in
-from rebarscan.reading.tables.headings import Column, Use, Vocabulary, holds_units, key_of
-from rebarscan.reading.tables.sheets import Sheet
+from rebarscan.reading.tables.headings import Column, Use, Vocabulary
+from rebarscan.reading.tables.sheet import Sheet
+from rebarscan.reading.tables.vocabulary import MEANS, STATISTICS
 from rebarscan.settings import checked
+from rebarscan.units import FACTORS, words_of
 
 _HEADER_WITHIN = 50  # rows
-_TOTALS = ("total", "totals", "sum", "mean", "average")
+_NAMES = ("bar", "specimen")
 
 
 @dataclass(frozen=True)
@@ -39,7 +41,6 @@ class Row:
 class Table:
     rows: list[Row]
     notes: list[str]
-    with_unit: set[str]  # the columns whose unit the table states
     usage: list[str]  # which columns were used, and which only carried along
 
 
@@ -71,8 +72,7 @@ def parse_table(sheets: Sequence[Sheet], columns: Sequence[Column], required: st
             for (sheet, _), part in zip(chosen, parts, strict=True)
         ]
     usage = dict.fromkeys(line for part in parts for line in part.usage)
-    with_unit = {name for part in parts for name in part.with_unit}
-    return Table([row for part in parts for row in part.rows], list(dict.fromkeys(notes)), with_unit, list(usage))
+    return Table([row for part in parts for row in part.rows], list(dict.fromkeys(notes)), list(usage))
 
 
 def _header(sheet: Sheet, vocabulary: Vocabulary, required: str) -> tuple[int, int]:
@@ -85,26 +85,38 @@ def _header(sheet: Sheet, vocabulary: Vocabulary, required: str) -> tuple[int, i
 def _sheet_table(sheet: Sheet, start: int, vocabulary: Vocabulary, title: str | None) -> Table:
     headings = [text_in(cell) for cell in sheet.rows[start]]
     body = [
-        (number, cells)
-        for number, cells in enumerate(sheet.rows[start + 1 :], start + 1 + sheet.first_row)
-        if any(map(key_of, cells))
+        each for each in enumerate(sheet.rows[start + 1 :], start + 1 + sheet.first_row) if any(map(text_in, each[1]))
     ]
-    units = body.pop(0)[1] if body and holds_units(body[0][1]) else []
-    notes = list(sheet.notes)
+    units = body.pop(0)[1] if body and vocabulary.holds_units(headings, body[0][1]) else []
+    hidden = [number for number, _ in body if number in sheet.hidden_rows]
+    body = [
+        each
+        for each in body
+        if each[0] not in sheet.hidden_rows and re.search(r"[^\W_]", "".join(map(text_in, each[1])))
+    ]
+    notes = [*sheet.notes, *sheet.on_hidden(hidden)]
     uses = vocabulary.uses(headings, units, notes)
     numeric = [index for index, use in uses.items() if use.column.bounds]
     decimal = decimal_mark([cells[i] for _, cells in body for i in numeric if i < len(cells)], sheet.separator)
     rows, spelling = [], {use.column.name: use.heading for use in uses.values()}
     for number, cells in body:
         first = next(filter(None, map(text_in, cells)))
-        if (first.startswith("#") and sum(map(bool, cells)) == 1) or key_of(first) in _TOTALS:
-            notes += [f"Row {number}, {first!r}, was taken as no specimen."] * (key_of(first) in _TOTALS)
+        labels = [text_in(cells[i]) for i, use in uses.items() if use.column.stem in _NAMES and i < len(cells)]
+        if first.startswith("#") and sum(map(bool, cells)) == 1:
+            continue
+        if number in sheet.summing_rows or any(map(_names_a_statistic, (first, *labels))):
+            notes.append(f"Row {number}, {first!r}, sums up other rows, and was taken as no specimen.")
         elif list(map(text_in, cells)) != headings:
             rows.append(_filled(Row(number, title, spelling), cells, headings, uses, decimal))
     used = (name if heading == name else f"{heading!r} as {name}" for name, heading in spelling.items())
     carried = [repr(heading) for index, heading in enumerate(headings) if heading and index not in uses]
     usage = [f"Columns used: {', '.join(used)}. Only carried along: {', '.join(carried) or 'none'}."]
-    return Table(rows, notes, {use.column.name for use in uses.values() if use.states_unit}, usage)
+    return Table(rows, notes, usage)
+
+
+def _names_a_statistic(label: str) -> bool:
+    words = set(words_of(label.lower()).split("_"))
+    return bool(words & MEANS or (words <= STATISTICS and words - {"all", "value", "standard"}) or label == "x̄")
 
 
 def _filled(row: Row, cells: list[Any], headings: list[str], uses: dict[int, Use], decimal: str | None) -> Row:
@@ -133,11 +145,11 @@ def _value(cell: Any, use: Use, decimal: str | None) -> Any:
     if use.column.bounds is None:
         return text_in(cell, strict=True)
     number, unit = number_in(cell, decimal)
-    if unit and key_of(unit) != use.unit:
+    factors, own = FACTORS[use.column.unit], words_of(unit) if unit else use.unit
+    if own != use.unit and not (own == "percent" and own in factors):  # a cell that is formatted as per cent
         raise RebarScanError(f"{cell!r} is not a number" + (f" in {use.unit}" if use.unit else ""))
-    return checked(
-        f"its value in {use.column.unit}" if use.column.unit else "its value", number * use.factor, use.column.bounds
-    )
+    name = f"its value in {use.column.unit}" if use.column.unit else "its value"
+    return checked(name, number * factors.get(own, 1), use.column.bounds)
 
 
 def surface_of(values: Mapping[str, Any]) -> str | None:

@@ -11,6 +11,8 @@ SYNONYMS = {
         "agt": "εu εsu εuk eps_u epsilon_u uniform_elongation elongation_at_maximum_force ultimate_strain",
         "fc": "concrete_strength fcm fc_cyl fck cylinder_strength compressive_strength concrete_compressive_strength "
         "concrete_cylinder_strength",
+        "fcm": "mean_concrete_strength mean_compressive_strength mean_cylinder_strength fc_mean",
+        "fck": "characteristic_concrete_strength characteristic_compressive_strength characteristic_cylinder_strength",
         "bond_stress": "τ tau τb tau_b τuy tau_uy assumed_bond_stress bond bond_strength",
         "diameter": "bar_diameter db nominal_diameter dia diam ø φ phi",
         "nominal_area": "an bar_area uncorroded_area",
@@ -25,13 +27,27 @@ SYNONYMS = {
         "embedment": "embedment_length embedded_length bonded_length ld lb",
         "cover": "clear_cover concrete_cover",
         "aggregate": "aggregate_size max_aggregate_size da",
-        "strain": "engineering_strain ε eps epsilon",
-        "stress": "engineering_stress σ sigma",
     }.items()
 }
-# Like one of those but not the same, so that passing over it in silence would mislead.
+# Like one of those but another quantity, so that passing over it in silence would mislead.
 LOOK_ALIKES = {
-    name: stem
-    for stem, names in {"fy": "fyd steel_grade", "fc": "fcu fcd fc_cube fck_cube fcm_cube cube_strength"}.items()
+    name: kind
+    for kind, names in {
+        "a design strength": "fyd fcd",
+        "a cube strength": "fcu fc_cube fck_cube fcm_cube cube_strength",
+        "the name of a grade": "steel_grade concrete_grade concrete_class",
+    }.items()
     for name in names.split()
 }
+
+# In English, German and Swedish. A row whose name holds one of the first, or only the second, sums up other rows.
+MEANS = {
+    "mean", "means", "average", "averages", "avg", "total", "totals", "mittelwert", "durchschnitt", "summe",
+    "medelvärde", "summa",
+}  # fmt: skip
+STATISTICS = {
+    "max", "maximum", "maxima", "min", "minimum", "minima", "sum", "median", "std", "stdev", "stddev", "sd", "dev",
+    "standard", "deviation", "variance", "var", "cov", "cv", "coefficient", "coeff", "of", "variation", "range",
+    "count", "value", "values", "all", "ave", "mittel", "medel", "stdabw", "standardabweichung", "standardavvikelse",
+    "variationskoeffizient", "anzahl", "antal", "percent",
+}  # fmt: skip

@@ -58,11 +58,13 @@ def _points(file: Any, header: Any) -> Array:
 
 
 def _posed(points: Array, node: Any) -> Array:
-    """The parts are taken by name, as files differ in their order."""
+    """The parts are taken by name, as files differ in their order. One that is unset is missing, 0 or NaN."""
     from scipy.spatial.transform import Rotation
 
-    if node.isDefined("pose/rotation"):
-        points = Rotation.from_quat([node["pose"]["rotation"][part].value() for part in "xyzw"]).apply(points)
-    if node.isDefined("pose/translation"):
-        points = points + np.array([node["pose"]["translation"][axis].value() for axis in "xyz"])
-    return points
+    def values(name: str, parts: str) -> Array:
+        paths = (f"pose/{name}/{part}" for part in parts)
+        return np.nan_to_num([node[path].value() if node.isDefined(path) else 0.0 for path in paths])
+
+    if np.linalg.norm(quaternion := values("rotation", "xyzw")) > 1e-9:
+        points = Rotation.from_quat(quaternion).apply(points)
+    return np.asarray(points + values("translation", "xyz"))

@@ -1,18 +1,19 @@
 """ASPRS LAS and its compressed form LAZ, through laspy. Only a coordinate system in the file gives a unit."""
 
 import io
-import re
+from contextlib import nullcontext
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
 from rebarscan.errors import RebarScanError, refused_as_damaged
+from rebarscan.notices import Notice, notice
 from rebarscan.reading.files import check_count
+from rebarscan.reading.quiet import without_panic_text
+from rebarscan.reading.scans.formats.las_units import metres_per_unit
 from rebarscan.reading.scans.limits import las_point_count
 from rebarscan.reading.scans.scan import MOST_POINTS, Scan, finite_scan
 
-_LINEAR_UNITS_KEY, _EPSG_UNITS = 3076, {1025: "mm", 1033: "cm", 9001: "m", 9002: "ft", 9003: "ft"}
 _BY_METRES = {0.001: "mm", 0.01: "cm", 1.0: "m", 0.0254: "in", 0.3048: "ft"}
 _RECORD_HEADER = 54  # bytes
 _CHUNK = 1 << 24  # bytes, so that a false count takes no memory
@@ -35,6 +36,7 @@ def read_las(data: bytes) -> Scan:
         _check_chunk_table(data, body, claimed)
     with (
         refused_as_damaged("a LAS or LAZ file"),
+        without_panic_text() if is_packed else nullcontext(),
         np.errstate(all="ignore"),
         laspy.open(io.BytesIO(data), laz_backend=laspy.LazBackend.Lazrs, read_evlrs=False) as file,
     ):
@@ -43,8 +45,11 @@ def read_las(data: bytes) -> Scan:
         # A point that is withheld counts as deleted.
         read = file.chunk_iterator(_CHUNK // width)
         chunks = [np.c_[each.x, each.y, each.z][np.asarray(each.withheld) == 0] for each in read]
-        units, scale = _unit(file.header.vlrs, data), float(np.abs(file.header.scales).max())
-    return replace(finite_scan(np.concatenate(chunks or [np.zeros((0, 3))]), None, units), _rounding=scale)
+        units, height, notices = _units(*metres_per_unit(file.header.vlrs, data))
+        points = np.concatenate(chunks or [np.zeros((0, 3))])
+        points[:, 2] *= height
+        scale = float(np.abs(file.header.scales * [1, 1, height]).max())
+    return replace(finite_scan(points, None, units, *notices), _rounding=scale)
 
 
 def _check_chunk_table(data: bytes, body: int, claimed: int) -> None:
@@ -55,10 +60,13 @@ def _check_chunk_table(data: bytes, body: int, claimed: int) -> None:
         raise RebarScanError("is truncated or damaged: the table of its compressed points is missing")
 
 
-def _unit(records: list[Any], data: bytes) -> str | None:
-    for key in (key for record in records for key in getattr(record, "geo_keys", ())):
-        if key.id == _LINEAR_UNITS_KEY:
-            return _EPSG_UNITS.get(key.value_offset)
-    # The system as text stands before the points or after them.
-    lengths = re.findall(rb'UNIT\["(?i:[^"]*(?:met|foot|feet|inch)[^"]*)", ?(\d\.?\d*)', data[:65536] + data[-65536:])
-    return _BY_METRES.get(round(float(lengths[-1]), 4)) if lengths else None
+def _units(level: float | None, up: float | None) -> tuple[str | None, float, list[Notice]]:
+    """The unit of x and y, and the factor that brings z to it."""
+    unit = level and _BY_METRES.get(round(level, 4))
+    if level and up and abs(up / level - 1) > 1e-5:
+        text = f"The file's heights are in units of {up:.5g} m, and its x and y in {level:.5g} m; z was converted."
+        return unit or None, up / level, [notice("unit_converted", text)]
+    text = f"The file states only the unit of its heights, {up or 0:.5g} m. Its x and y were taken to have the same."
+    if up and not level:
+        return _BY_METRES.get(round(up, 4)), 1, [notice("unit_of_heights", text)]
+    return unit or None, 1, []

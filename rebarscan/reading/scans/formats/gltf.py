@@ -1,12 +1,10 @@
-"""3MF and glTF, through trimesh: every part of the scene, moved by its transform, in the unit of the format."""
+"""glTF, through trimesh: every part of the scene, moved by its transform."""
 
 import base64
 import io
 import json
 import re
-import zipfile
 from collections.abc import Callable
-from dataclasses import replace
 from typing import Any
 from urllib.parse import unquote
 
@@ -14,29 +12,11 @@ import numpy as np
 
 from rebarscan.errors import RebarScanError, naming, refused_as_damaged
 from rebarscan.reading.files import check_count
-from rebarscan.reading.scans.rounding import rounding_of
-from rebarscan.reading.scans.scan import MOST_BYTES, MOST_FACES, MOST_POINTS, Scan, finite_scan
+from rebarscan.reading.scans.formats.parts import Part, joined_parts
+from rebarscan.reading.scans.scan import MOST_FACES, MOST_POINTS, Scan
 
-_3MF_UNITS = {"micron": "um", "millimeter": "mm", "centimeter": "cm", "inch": "in", "foot": "ft", "meter": "m"}
 _ONLY_LOOKS = re.compile(r"\w+_(materials?|texture|lights)_\w+")
 _TRIANGLES, _STRIP = 4, 5
-
-
-def read_3mf(data: bytes) -> Scan:
-    import trimesh
-
-    with refused_as_damaged("a 3MF file"):
-        archive = zipfile.ZipFile(io.BytesIO(data))
-        check_count(sum(part.file_size for part in archive.infolist()), "bytes, once unpacked,", MOST_BYTES)
-        units = set()
-        for name in (name for name in archive.namelist() if name.lower().endswith(".model")):
-            with archive.open(name) as model:
-                stated = re.search(rb"<(?:\w+:)?model\b[^>]*\sunit\s*=\s*[\"'](\w*)", model.read(65536))
-            units.add(stated[1].decode() if stated else "millimeter")
-        if len(units) != 1 or not units <= _3MF_UNITS.keys():
-            raise RebarScanError(f"its 3MF models need one known unit, and have: {', '.join(sorted(units)) or 'none'}")
-        scene = trimesh.load_scene(io.BytesIO(data), "3mf", process=False, postprocess=False)
-        return _flattened(scene, _3MF_UNITS[units.pop()])
 
 
 def read_gltf(data: bytes, neighbour: Callable[[str], bytes] | None = None) -> Scan:
@@ -52,7 +32,8 @@ def read_gltf(data: bytes, neighbour: Callable[[str], bytes] | None = None) -> S
             if len(content) < buffer["byteLength"]:
                 raise RebarScanError(f"is truncated: a buffer holds {len(content):,} of {buffer['byteLength']:,} bytes")
             buffer["uri"] = "data:application/octet-stream;base64," + base64.b64encode(content).decode()
-        return _flattened(trimesh.load_scene(io.BytesIO(json.dumps(tree).encode()), "gltf", process=False), "m")
+        scene = trimesh.load_scene(io.BytesIO(json.dumps(tree).encode()), "gltf", process=False)
+        return joined_parts(_parts(scene), "m")
 
 
 def buffer_files(data: bytes) -> list[str]:
@@ -106,18 +87,10 @@ def _keep_only_shape(tree: dict[str, Any]) -> None:
         tree.pop(key, None)
 
 
-def _flattened(scene: Any, units: str) -> Scan:
-    placed = [(transform, scene.geometry[name]) for transform, name in map(scene.graph.get, scene.graph.nodes_geometry)]
-    meshes = [(transform, part) for transform, part in placed if len(getattr(part, "faces", ()))]
-    parts = meshes or [(transform, part) for transform, part in placed if not hasattr(part, "entities")]
-    check_count(sum(len(part.vertices) for _, part in parts), "points", MOST_POINTS)
-    check_count(sum(len(part.faces) for _, part in meshes), "triangles", MOST_FACES)
-    if any(part.faces.min() < 0 or part.faces.max() >= len(part.vertices) for _, part in meshes):
-        raise RebarScanError("a face uses a vertex that its part lacks")
-    with np.errstate(all="ignore"):
-        clouds = [np.asarray(part.vertices) @ transform[:3, :3].T + transform[:3, 3] for transform, part in parts]
-        steps = [rounding_of(np.asarray(part.vertices)) * np.linalg.norm(turn[:3, 0]) for turn, part in parts]
-    firsts = np.cumsum([0, *map(len, clouds)])
-    faces = [np.asarray(part.faces) + first for (_, part), first in zip(meshes, firsts, strict=False)]
-    scan = finite_scan(np.concatenate(clouds or [np.zeros((0, 3))]), np.concatenate(faces) if faces else None, units)
-    return replace(scan, _rounding=float(max(steps)))
+def _parts(scene: Any) -> list[Part]:
+    placed = ((transform, scene.geometry[name]) for transform, name in map(scene.graph.get, scene.graph.nodes_geometry))
+    return [
+        Part(np.asarray(part.vertices), np.asarray(part.faces) if len(getattr(part, "faces", ())) else None, transform)
+        for transform, part in placed
+        if not hasattr(part, "entities")  # lines
+    ]
