@@ -49,7 +49,7 @@ def _as_earlier_scan(result: Result) -> EarlierScan:
     damage, intact = result._damage, result._damage.intact
     lost = (
         damage.depth * (damage.depth > 3 * np.sqrt(intact.slack + np.float32(intact.texture.height**2)))
-        if sum(pit.volume_mm3 for pit in result.pits) > _CORRODED * result.mass.volume_mm3
+        if sum(patch.volume_mm3 for patch in result.patches) > _CORRODED * result.mass.volume_mm3
         else None
     )
     return EarlierScan.of(intact.pattern, intact.steel, damage.bar.measured, lost, intact.marks, intact.texture.height)

@@ -62,6 +62,7 @@ class Result:
     chalmers: Chalmers
     weakest: Weakest
     pits: list[Pit]
+    patches: list[Pit]
     dents: list[Dent]
     yield_zones: list[YieldZone]
     other_readings: list[OtherReading]

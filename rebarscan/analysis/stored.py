@@ -71,7 +71,8 @@ def read_geometry(folder: Path) -> Result:
 def _up_to_date(content: dict[str, Any]) -> dict[str, Any]:
     """With what follows from an earlier release's keys."""
     hook, provenance = content.get("hook"), content["provenance"]
-    return {"kind": "ribbed" if content.get("ribs") else "plain"} | content | {
+    implied = {"kind": "ribbed" if content.get("ribs") else "plain", "patches": content.get("pits")}
+    return implied | content | {
         "hook": hook and {"standard_under": ["EN 1992"] * hook["standard"]} | hook,
         "provenance": provenance | {"settings": Settings().to_dict() | provenance["settings"]},
     }  # fmt: skip

@@ -10,8 +10,9 @@ from rebarscan.batch.stamps import Stamp, scan_of, source_of
 from rebarscan.reading.scans.files import scan_sha256
 from rebarscan.reading.scans.suffixes import stem_of
 from rebarscan.saving import folded, is_same_file
+from rebarscan.titles import TITLES
 
-_RESERVED = ("summary.csv", "index.html", "bars", "figures", EARLIER)
+_RESERVED = ("summary.csv", "index.html", "bars", "figures", EARLIER, TITLES)
 _NOT_ON_WINDOWS = re.compile(r'[<>:"/\\|?*\x00-\x1f]')
 _DEVICE = re.compile(r"(?i)(con|prn|aux|nul|conin\$|conout\$|(com|lpt)[\d¹²³]) *(\..*)?")
 

@@ -17,6 +17,7 @@ _OWN_HEADERS = tuple(start.encode() for start in (HEADER_START, "station_mm,x_mm
 _COMPANIONS = (".trim.toml", ".truth.json")
 _TABLE = re.compile(rb"(?im)(?:^|[,;\t])\W?(?:bar|specimen|stress)\b[^,;\t\n]{0,9}(?:[,;\t]|\r?$)")
 _NUMBERS = re.compile(rb"(?<![\w.])[-+]?\d[\d.]*(?:[eEdD][-+]?\d+)?(?![\w:/])")
+_NO_POINTS = "text with no points in it"
 _LONGEST_TEXT, _FEWEST_ROWS = 1 << 20, 200  # a bar has 500 points or more
 
 
@@ -42,6 +43,13 @@ def find_scans(arguments: Iterable[Path], recursive: bool = False, out: Path | N
     for path in found.scans:
         once.setdefault(os.path.normcase(os.path.abspath(path)), path)  # noqa: PTH100, folds ".." but no links
     return Found(list(once.values()), found.refusals, found.notes)
+
+
+def is_table(path: Path) -> bool:
+    """Whether it is a campaign's table, and no scan."""
+    return path.is_file() and (
+        path.suffix.lower() in (".xlsx", ".xlsm", ".xls", ".tsv") or _why_no_scan(path) == _NO_POINTS
+    )
 
 
 def natural_order(name: str) -> list[str | int]:
@@ -85,7 +93,7 @@ def _why_no_scan(path: Path) -> str | None:
                     return "tables of results"
                 file.seek(0)
                 if path.stat().st_size < _LONGEST_TEXT and _holds_no_points(narrow(file.read()), suffix_of(path)):
-                    return "text with no points in it"
+                    return _NO_POINTS
     return None
 
 

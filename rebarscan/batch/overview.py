@@ -75,7 +75,7 @@ def listed_bar(result: dict[str, Any], folder: str, status: str = "current") -> 
     return row | {
         "scan_status": status,
         "notices": notices,
-        "inputs": result["provenance"]["settings"] | {"file": row["file"]},
+        "inputs": result["provenance"]["settings"] | {"file": row["file"], "name": folder},
     }
 
 

@@ -79,7 +79,7 @@ def analyze_scans(
     # A new bar gets the figures and the cloud that all the others have.
     usual = replace(reduce(and_, remembered.values()), report=False) if remembered else outputs
     due, geometries = [], recipes_of(scans, settings.without_materials())
-    for scan, recipe in recipes_of(scans, settings).items():
+    for scan, recipe in recipes_of(scans, settings, outputs.titles).items():
         folder, version = out / folders[scan], list(file_version(scan) or ())
         fresh = Stamp(
             source_of(scan, out), "", recipe, {}, way_to(scan, out), version, corrections_in(settings), geometries[scan]

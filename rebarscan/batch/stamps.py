@@ -17,6 +17,7 @@ from rebarscan.reading.scans.suffixes import suffix_of
 from rebarscan.reading.trim_file import trim_names, trim_path
 from rebarscan.report.tables import json_bytes
 from rebarscan.settings import Settings
+from rebarscan.titles import NO_TITLES, Titles
 
 STAMP = ".rebarscan.json"
 
@@ -73,11 +74,11 @@ def scan_of(stamp: Stamp, out: Path) -> Path | None:
     return None if stamp.way is None else Path(os.path.normpath(out / stamp.way))
 
 
-def recipes_of(scans: list[Path], settings: Settings) -> dict[Path, str]:
+def recipes_of(scans: list[Path], settings: Settings, titles: Titles = NO_TITLES) -> dict[Path, str]:
     """A hash of all but the scan's own content that a result with these settings depends on."""
     others = [known_sha256(path) for path in settings.other_files.values()]
     others += [file_sha256(trim_path(scan)) for scan in settings.other_scans.values()]
-    shared = [VERSION, program_digest(), settings.to_dict(), *others]
+    shared = [VERSION, program_digest(), settings.to_dict(), asdict(titles), *others]
 
     def recipe(scan: Path) -> str:
         trims = [*map(file_sha256, trim_names(scan)), trim_path(scan).name] if settings.use_trim_file else []

@@ -25,6 +25,7 @@ INPUTS = (
     Column("min_area", "mm2", (0.01, RANGES["nominal_area_mm2"][1])),
     Column("mean_corrosion", "percent", _PERCENT),
     Column("peak_corrosion", "percent", _PERCENT),
+    Column("deepest_pit", "mm", (0, 200)),
     Column("unyielded_length", "mm", _LENGTH),
     Column("yielded_length", "mm", _LENGTH, ("yield_length", "yield_penetration")),
     *(Column(stem, "MPa", RANGES[f"{stem}_MPa"]) for stem in ("fy", "fy_std", "fc", "fcm", "fck", "bond_stress")),
@@ -57,5 +58,7 @@ OUTPUTS = (
     "front_area_mm2", "corroded_hook_force_kN", "corroded_hook_force_uncertainty_kN", "hook_force_bound_kN",
     "bar_surface", "hook_radius_mm", "standard_hook_under", "sperry_embedded_kN", "fu_MPa", "agt_percent",
     "residual_yield_force_kN", *CAPACITY_COLUMNS, "loaded", *LOSS_COLUMNS, *LOAD_COLUMNS, "peak_to_bar_force_ratio",
-    "fcm_MPa", "fck_MPa",
+    "fcm_MPa", "fck_MPa", "deepest_pit_mm", "residual_yield_force_uncertainty_kN", "anchored_force_kN",
+    "anchored_force_uncertainty_kN", "anchored_marques_jirsa_ratio", "anchored_bbk04_ratio", "checked_on",
+    "review_comment",
 )  # fmt: skip

@@ -68,7 +68,9 @@ def evaluate(
     bar |= asdict(forces.anchorage) if forces.anchorage else {}
     with collecting_range_warnings(notices):
         bar |= _corroded_front(bar, given)
-        bar |= _tension(bar, forces)
+        known = "corroded_hook_force" if bar.get("corroded_hook_force_kN") is not None else "hook_force"
+        bar |= {f"anchored_force{end}": bar.get(known + end) for end in ("_kN", "_uncertainty_kN")}
+        bar |= _tension(bar, given, forces)
         bar |= _codes(bar, residual, forces, settings, notices)
         bar |= _yielded_bond(bar, notices)
     bar |= load_columns({"load": forces.load and asdict(forces.load)})
@@ -127,15 +129,20 @@ def _corroded_front(bar: dict[str, Any], given: dict[str, Any]) -> dict[str, Any
     return {"front_area_mm2": area, "corroded_hook_force_kN": force, "corroded_hook_force_uncertainty_kN": None}
 
 
-def _tension(bar: dict[str, Any], forces: Forces) -> dict[str, Any]:
+def _tension(bar: dict[str, Any], given: dict[str, Any], forces: Forces) -> dict[str, Any]:
     """Without scans, the least area gives the forces but no elongation."""
     values = capacity_columns(
         {name: (part := getattr(forces, name)) and asdict(part) for name in ("capacity", "extremes")}
     )
     if forces.capacity:
-        return values | {"residual_yield_force_kN": forces.capacity.yield_force_kN}
-    if (least := bar.get("min_area_mm2")) and forces.fy:
+        force, interval = forces.capacity.yield_force_kN, forces.capacity.yield_force_uncertainty_kN
+        return values | {"residual_yield_force_kN": force, "residual_yield_force_uncertainty_kN": interval}
+    # A scan's weakest section may lie in a yield zone, where the thesis's least area is not sought.
+    scanned = None if given.keys() & {"min_area_mm2", "peak_corrosion_percent"} else bar.get("weakest_area_mm2")
+    if (least := scanned or bar.get("min_area_mm2")) and forces.fy:
         values["residual_yield_force_kN"] = forces.fy * least / 1000
+        if scanned and (unsure := bar.get("weakest_loss_uncertainty_percent")):
+            values["residual_yield_force_uncertainty_kN"] = bar["yield_force_kN"] * unsure / 100
         if forces.fu:
             collapsed = 1 - least / bar["nominal_area_mm2"] > mechanics.collapse_loss(forces.fy, forces.fu)
             values |= {"ultimate_force_kN": forces.fu * least / 1000, "ductility_collapsed": collapsed}
@@ -152,8 +159,9 @@ def _codes(
         notices.append(notice("table_value_missing", "With no mean_area_mm2, the codes' capacities are unknown."))
     else:
         values = asdict(forces.codes)
-        if (force := bar.get("hook_force_kN")) is not None:
-            values |= {f"{code}_ratio": force / values[f"{code}_kN"] for code in ("marques_jirsa", "bbk04")}
+        for start, force in (("", bar.get("hook_force_kN")), ("anchored_", bar["anchored_force_kN"])):
+            if force is not None:
+                values |= {f"{start}{code}_ratio": force / values[f"{code}_kN"] for code in ("marques_jirsa", "bbk04")}
     if bar["casting"]:
         bond = mechanics.model_code_bond_stress(concrete.mean, bar["casting"], bond_surface(residual))
         values["model_code_bond_MPa"] = bond

@@ -1,16 +1,52 @@
-"""A campaign's table, workbook and page."""
+"""A campaign's folder of results."""
 
-from __future__ import annotations
+import json
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import asdict, replace
+from pathlib import Path
 
-from dataclasses import asdict
-from functools import partial
-from typing import TYPE_CHECKING
-
+from rebarscan.batch.keeping import KeptFiles, locked
+from rebarscan.batch.workers import Workers
+from rebarscan.campaign.questions import Questions, grouped
+from rebarscan.campaign.running import Campaign, run_campaign
+from rebarscan.campaign.short_table import as_csv, as_tex, groups_as_tex, short_columns
+from rebarscan.quantities import quantity_of
 from rebarscan.report.outputs import Outputs
-from rebarscan.report.tables import csv_bytes, workbook_bytes
+from rebarscan.report.tables import csv_bytes, json_bytes, workbook_bytes
+from rebarscan.settings import Settings
+from rebarscan.titles import keep_titles
 
-if TYPE_CHECKING:
-    from rebarscan.campaign.running import Campaign
+_QUESTIONS = ".rebarscan-questions.json"
+
+
+def write_campaign(
+    table: Path,
+    out: Path,
+    defaults: Settings,
+    outputs: Outputs,
+    workers: Workers,
+    say: Callable[[str], None],
+    progress: Callable[[int, int], None] = lambda done, total: None,
+    questions: Questions | None = None,
+    titles: dict[str, str | None] | None = None,
+) -> Campaign:
+    """With no `questions`, those of the last run in that folder are asked again."""
+    with locked(out, say):
+        kept = KeptFiles(out, "campaign", ("campaign.csv", "report.html", "bars/*/report.html"))
+        outputs = replace(outputs | kept.outputs(), titles=keep_titles(out, titles or {}))
+        found = run_campaign(table, defaults, workers, (kept, outputs), progress, questions or _asked_before(out))
+        if found.bars:
+            kept.save(campaign_files(found, outputs) | {_QUESTIONS: json_bytes(asdict(found._questions))}, [table])
+        for outdated in kept.clear_outdated():
+            say(f"warning: {outdated}")
+    return found
+
+
+def _asked_before(out: Path) -> Questions | None:
+    with suppress(OSError, ValueError, TypeError):
+        return Questions(**json.loads((out / _QUESTIONS).read_bytes()))
+    return None
 
 
 def campaign_files(campaign: Campaign, outputs: Outputs) -> dict[str, bytes]:
@@ -24,33 +60,23 @@ def campaign_files(campaign: Campaign, outputs: Outputs) -> dict[str, bytes]:
             {"quantity": name} | law | {"maxima": len(law["maxima"])} | whole for name, law in laws.items()
         ]
     remarks += [{"kind": each.severity, "text": each.message} for each in campaign.extremes_notices]
-    files = {"campaign.csv": csv_bytes(campaign.bars), "campaign.xlsx": workbook_bytes(sheets)}
+    files = {"campaign.csv": csv_bytes(campaign.bars)}
+    if column := campaign._questions.group_by:
+        sheets["Groups"] = campaign.groups(column)
+        files["groups.csv"] = csv_bytes(sheets["Groups"])
+    files["campaign.xlsx"] = workbook_bytes(sheets)
+    questions, bars = campaign._questions, campaign.bars
+    groups = grouped(bars, questions.group_by, campaign._table.separator) if questions.group_by else {}
+    columns = short_columns(bars, questions)
+    files["table.csv"] = as_csv(bars, columns)
+    if questions.tex:
+        name = outputs.titles.title or campaign.name
+        files["table.tex"] = as_tex(name, list(groups.values()) or [bars], columns)
+        if questions.group_by:
+            figures = [each for each in columns if each.decimals is not None and each.key != questions.group_by]
+            files["groups.tex"] = groups_as_tex(name, quantity_of(questions.group_by), groups, figures)
     if outputs.report or outputs.figures:
-        files |= _pictured(campaign, outputs)
-    return files
+        from rebarscan.campaign.page import pictured
 
-
-def _pictured(campaign: Campaign, outputs: Outputs) -> dict[str, bytes]:
-    from rebarscan import plots
-    from rebarscan.report.chart import picture
-    from rebarscan.report.drawings import of_extremes
-    from rebarscan.templates import render
-
-    of_bars = (
-        plots.hook_force_against_bond,
-        plots.hook_force_against_corrosion,
-        plots.peak_against_mean_corrosion,
-        plots.peak_against_bar_force,
-        plots.yielded_bond_against_length,
-        plots.yielded_bond_against_corrosion,
-    )
-    drawings = of_extremes(campaign) | {plot.__name__: partial(plot, campaign.bars) for plot in of_bars}
-    drawings["steel_curve"] = partial(plots.steel_curve, campaign)
-    pictures, files = {name: drawn for name, drawing in drawings.items() if (drawn := picture(drawing))}, {}
-    if outputs.figures:
-        from rebarscan.report.figures import figure_files
-
-        files = figure_files({name: drawings[name] for name in pictures}, outputs.figures)
-    if outputs.report:
-        files["report.html"] = render("campaign.html", campaign=campaign, pictures=pictures)
+        files |= pictured(campaign, groups, outputs, list(files))
     return files

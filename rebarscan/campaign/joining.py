@@ -86,8 +86,9 @@ class Joined:
         return {name: np.concatenate([part[name] for part in parts[::-1]]) for name in parts[0]}
 
 
-def join(segments: list[Measured], fallback: KnownSection | None) -> Joined:
-    """Segments in their order along the bar. `fallback` is the nominal section if none has intact surface."""
+def join(segments: list[Measured], diameter: float | None) -> Joined:
+    """Segments in their order along the bar. As in the thesis, the diameter counts only if no surface is intact."""
+    fallback = KnownSection.typed(np.pi * diameter**2 / 4, "diameter") if diameter else None
     results = [segment.geometry() for segment in segments]
     if results[-1].hook and not results[0].hook:
         segments, results = segments[::-1], results[::-1]
@@ -99,7 +100,7 @@ def join(segments: list[Measured], fallback: KnownSection | None) -> Joined:
     if known := _shared_nominal(results, donors, fallback):
         notices += [_named(donors[0], each) for each in donors[0]._damage.notices_on_nominal] if donors else []
         results = [segment.geometry(known) for segment in segments]
-    notices += [_named(result, each) for result in results for each in result.notices]
+    notices += [_named(result, each) if len(results) > 1 else each for result in results for each in result.notices]
     placed = _place(results)
     zones = _join_zones(placed, notices)
     nominal = results[0].nominal

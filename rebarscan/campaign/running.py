@@ -18,12 +18,14 @@ from rebarscan.batch.workers import Workers
 from rebarscan.campaign import statistics
 from rebarscan.campaign.columns import INPUTS, OUTPUTS
 from rebarscan.campaign.evaluation import casting_of, evaluate
+from rebarscan.campaign.questions import Questions, column_named, group_rows, main_results
 from rebarscan.campaign.scanned import ScanJob, assessed, beside, of_segment, scan_bar, scan_paths
 from rebarscan.campaign.stored import recipe_of, stored_bar
 from rebarscan.errors import RebarScanError, naming
 from rebarscan.notices import Notice
+from rebarscan.quantities import bar_name
 from rebarscan.reading.tables.sheets import read_sheets, sheet_of
-from rebarscan.reading.tables.table import Row, parse_table, surface_of
+from rebarscan.reading.tables.table import Row, Table, parse_table, surface_of
 from rebarscan.report.outputs import Outputs
 from rebarscan.settings import CONCRETE, OTHER_FILES, OTHER_SCANS, Settings, yes_or_no
 
@@ -49,6 +51,13 @@ class Campaign:
     extremes_notices: list[Notice] = field(default_factory=list)
     inputs: list[dict[str, Any]] = field(default_factory=list)  # its files, and each row's settings
     tensile_test: TensileTest | None = None  # of the steel that serves the rows with none of their own
+    _table: Table = field(default_factory=lambda: Table([], [], []))
+    _questions: Questions = field(default_factory=Questions)
+    _jobs: dict[str, ScanJob] = field(default_factory=dict)  # of the scanned bars, by their folders
+
+    def groups(self, column: str) -> list[dict[str, Any]]:
+        """The rows of `groups.csv`, for the bars in groups by that column."""
+        return group_rows(self.bars, column_named(column, self._table), self._table.separator)
 
     def __repr__(self) -> str:
         return f"<Campaign {self.name!r}: {len(self.bars)} bar(s), {len(self.refusals)} refused>"
@@ -56,7 +65,7 @@ class Campaign:
     def _repr_html_(self) -> str:
         from rebarscan.templates import render
 
-        return render("campaign_table.html", campaign=self, linked=False).decode()
+        return render("campaign_table.html", campaign=self, columns=main_results(self.bars)).decode()
 
 
 @dataclass(frozen=True)
@@ -81,11 +90,13 @@ def run_campaign(
     workers: Workers,
     destination: tuple[KeptFiles, Outputs] | None = None,
     progress: Callable[[int, int], None] = lambda done, total: None,
+    questions: Questions | None = None,
 ) -> Campaign:
     is_file = isinstance(source, str | os.PathLike)
     path = Path(source if is_file else "table")
     with naming(path):
         table = parse_table(read_sheets(path) if is_file else [sheet_of(source)], INPUTS, "bar")
+    questions = (questions or Questions()).about(table)
     read = check_steel(defaults)
     refusals, plans, bars, notices, sampled = {}, list[_Planned](), {}, {}, {}
     for place, row in enumerate(table.rows):
@@ -97,7 +108,7 @@ def run_campaign(
             refusals[place] = f"{path}: {_subject(row)}: {row.spelled(error)}"
 
     due, taken = [plan for plan in plans if plan.scans], set[str]()
-    folders = [f"bars/{free_name(label(plan.row.values), taken)}" for plan in due]
+    folders = [f"bars/{free_name(bar_name(plan.row.values), taken)}" for plan in due]
     inputs = [path, *(scan for plan in due for scan in (*plan.scans, *plan.settings.other_files.values()))]
     jobs = [_job(plan, destination and destination[1]) for plan in due]
     for done, (number, scanned) in enumerate(_scanned(jobs, folders, workers, destination and destination[0]), 1):
@@ -119,7 +130,9 @@ def run_campaign(
     found = statistics.means(ordered), statistics.correlations(ordered)
     refused = [refusals[number] for number in sorted(refusals)]
     files = [{"file": each.name} for each in (*[path] * is_file, *(scan for plan in due for scan in plan.scans))]
-    given = files + [plan.settings.to_dict() for plan in plans if plan.place in bars]
+    given = files + [
+        plan.settings.to_dict() | {"name": bar_name(plan.row.values)} for plan in plans if plan.place in bars
+    ]
     pooled = statistics.pooled_extremes([(sampled[number], bars[number]) for number in sorted(sampled)], defaults)
     return Campaign(
         path.stem,
@@ -131,15 +144,14 @@ def run_campaign(
         *pooled,
         given,
         steel_of(defaults).test,
+        table,
+        questions,
+        {folder: job for folder, job, plan in zip(folders, jobs, due, strict=True) if plan.place in bars},
     )
 
 
-def label(values: dict[str, Any]) -> str:
-    return " ".join(filter(None, (values.get("beam"), values.get("bar"))))
-
-
 def _subject(row: Row) -> str:
-    return row.place + (f" ({name[:40]})" if (name := label(row.values)) else "")
+    return row.place + (f" ({name[:40]})" if (name := bar_name(row.values)) else "")
 
 
 def _named_by_sheet(row: Row) -> Row:
@@ -170,7 +182,7 @@ def _plan(place: int, row: Row, defaults: Settings, folder: Path) -> _Planned:
 
 def _job(plan: _Planned, outputs: Outputs | None) -> ScanJob:
     values, recipe = plan.row.values, recipe_of(plan.scans, of_segment(plan.settings)) if outputs else ""
-    return ScanJob(label(values), plan.scans, plan.settings, values.get("crack_mm"), outputs, recipe)
+    return ScanJob(bar_name(values), plan.scans, plan.settings, values.get("crack_mm"), outputs, recipe)
 
 
 def _scanned(
@@ -201,9 +213,13 @@ def _notes(rows: list[Row], bars: list[dict[str, Any]]) -> list[str]:
     if computed := [name for name in OUTPUTS if any(name in row.others for row in rows)]:
         notes.append(f"The table's own {', '.join(computed)} were not read; they are computed here.")
     for column, (flag, result) in _NEEDS.items():
-        if lacking := sum(bar[column] is None for bar in bars):
+        if lacking := sum(bar[column] is None and (column == "fy_MPa" or _may_be_hooked(bar)) for bar in bars):
             notes.append(f"For the {result} of {lacking} bar(s), give {flag} or a column {column}.")
-    names = [label(bar) for bar in bars]
+    names = [bar_name(bar) for bar in bars]
     if repeated := sorted({name for name in names if names.count(name) > 1}):
         notes.append(f"These bars have more than one row, and each row counts in the means: {', '.join(repeated)}.")
     return notes
+
+
+def _may_be_hooked(bar: dict[str, Any]) -> bool:
+    return bool(bar["hook_angle_deg"]) or bar["unyielded_length_mm"] is not None

@@ -15,7 +15,6 @@ from rebarscan.analysis.residual import ResidualBar
 from rebarscan.campaign.columns import MOST_SEGMENTS
 from rebarscan.campaign.joining import Joined, join
 from rebarscan.campaign.stored import segment_folders, stored_files
-from rebarscan.damage import KnownSection
 from rebarscan.damage.mass import notices_on_mass, total_mass
 from rebarscan.errors import RebarScanError, naming
 from rebarscan.notices import Notice, notice
@@ -59,14 +58,17 @@ class ScanJob:
     outputs: Outputs | None
     recipe: str  # of the geometry
 
+    @property
+    def materials(self) -> Settings:
+        """Of each segment's own result."""
+        return self.settings if len(self.paths) == 1 else of_segment(self.settings)
+
 
 def scan_bar(job: ScanJob) -> Scanned:
-    """As in the thesis, a diameter stands in for the nominal section only if no surface is intact."""
-    diameter, versions = job.settings.diameter_mm, [list(file_version(path) or ()) for path in job.paths]
-    fallback = KnownSection.typed(np.pi * diameter**2 / 4, "diameter") if diameter else None
+    versions = [list(file_version(path) or ()) for path in job.paths]
     with naming("column scans"):
         segments = [measure(path, of_segment(job.settings), diameter_is_nominal=False) for path in job.paths]
-        joined = join(segments, fallback)
+        joined = join(segments, job.settings.diameter_mm)
     if job.outputs is None:
         return assessed(joined, job)
     joined = replace(joined, segments=[replace(each, result=each.result._drawable()) for each in joined.segments])
@@ -92,9 +94,10 @@ def assessed(joined: Joined, job: ScanJob) -> Scanned:
     )
     if hook is None and settings.unyielded_length_mm is None and settings.loaded is not False:
         notices.append(notice("no_hook", "The scans show no hook, so the hook force needs unyielded_length_mm."))
-    mass = total_mass([segment.result.mass for segment in joined.segments]).against(settings.weighed_mass_g)
-    notices += notices_on_mass(mass, sum(segment.result.length_mm for segment in joined.segments))
-    weakest = max((segment.result.weakest for segment in joined.segments), key=lambda each: each.loss_percent or 0)
+    results = [segment.result for segment in joined.segments]
+    mass = total_mass([result.mass for result in results]).against(settings.weighed_mass_g)
+    notices += notices_on_mass(mass, sum(result.length_mm for result in results))
+    weakest = max((result.weakest for result in results), key=lambda each: each.loss_percent or 0)
     values = {
         "scanned_mass_g": mass.mass_g,
         "mass_lost_g": mass.lost_g,
@@ -104,6 +107,10 @@ def assessed(joined: Joined, job: ScanJob) -> Scanned:
         "weakest_loss_percent": weakest.loss_percent,
         "weakest_loss_uncertainty_percent": weakest.loss_uncertainty_percent,
         "mass_difference_percent": mass.difference_percent,
+        "weakest_area_mm2": min(result.weakest.unstretched_area_mm2 for result in results),
+        "deepest_pit_mm": max((pit.depth_mm for result in results for pit in result.pits), default=0.0),
+        "checked_on": max(dates) if all(dates := [each.provenance.checked or "" for each in results]) else None,
+        "review_comment": " ".join(filter(None, (each.provenance.comment for each in results))) or None,
         "yielded_length_mm": None
         if crack is None or settings.loaded is False
         else _yielded_length(joined, crack, notices),
@@ -141,13 +148,20 @@ def _yielded_length(joined: Joined, crack: float, notices: list[Notice]) -> floa
 def _files(joined: Joined, job: ScanJob, outputs: Outputs, notices: list[Notice]) -> dict[str, bytes]:
     files, segments, inputs = dict[str, bytes](), [], []
     for segment, folder in list(zip(joined.segments, segment_folders(joined), strict=True))[::-1]:
-        result = with_forces(segment.result, of_segment(job.settings))
-        own = result_files(result, outputs, ("../report.html", "The whole bar"))
+        result = with_forces(segment.result, job.materials)
+        if len(joined.segments) == 1:  # its page is the bar's
+            places: dict[str, dict[str, Any]] = {
+                "report.html": {"above": ("../../../report.html", "The campaign")},
+                "whole": {"above": ("../../report.html", "The campaign"), "beside": f"{folder}/", "name": job.label},
+            }
+            own = result_files(result, outputs, places)
+            return {"report.html" if name == "whole" else f"{folder}/{name}": each for name, each in own.items()}
+        own = result_files(result, outputs, {"report.html": {"above": ("../report.html", "The whole bar")}})
         files |= {f"{folder}/{name}": content for name, content in own.items()}
         segments.append(
             {"name": result.name, "folder": folder, "ends": segment.station(np.array([0, result.length_mm])).tolist()}
         )
-        inputs.append(result.provenance.settings | {"file": result.provenance.file})
+        inputs.append(result.provenance.settings | {"file": result.provenance.file, "name": result.name})
     if outputs.report:
         from rebarscan.report.joined_page import joined_page
 
@@ -156,6 +170,6 @@ def _files(joined: Joined, job: ScanJob, outputs: Outputs, notices: list[Notice]
         load, on_load = load_of(joined.residual(), steel) if steel else (None, [])
         files["report.html"] = joined_page(
             job.label, joined.profile(), segments, job.crack, notices + on_load, inputs=inputs, load=load,
-            loaded=job.settings.loaded, **found,
+            loaded=job.settings.loaded, titles=outputs.titles, **found,
         )  # fmt: skip
     return files

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from rebarscan._numerics.statistics import Sample, fit_line
 from rebarscan.analysis.extremes import Extremes, extremes_of
 from rebarscan.analysis.residual import ResidualBar
 from rebarscan.notices import Notice, notice
@@ -13,7 +14,8 @@ _ONE_SIZE = 0.87  # of the area; the next bar size is smaller
 
 _MEANS = (
     "marques_jirsa_ratio", "bbk04_ratio", "hook_force_kN", "yielded_bond_stress_MPa", "mean_corrosion_percent",
-    "peak_corrosion_percent", "corroded_hook_force_kN",
+    "peak_corrosion_percent", "corroded_hook_force_kN", "anchored_force_kN", "anchored_marques_jirsa_ratio",
+    "anchored_bbk04_ratio",
 )  # fmt: skip
 _PAIRS = (
     ("hook_force_kN", "marques_jirsa_kN"),
@@ -23,33 +25,38 @@ _PAIRS = (
     ("yielded_bond_stress_MPa", "yielded_length_mm"),
     ("yielded_bond_stress_MPa", "mean_corrosion_percent"),
     ("peak_corrosion_percent", "mean_corrosion_percent"),
+    ("anchored_force_kN", "marques_jirsa_kN"),
+    ("anchored_force_kN", "bbk04_kN"),
+    ("anchored_force_kN", "mean_corrosion_percent"),
+    ("anchored_force_kN", "peak_corrosion_percent"),
 )
 
 
 def means(bars: list[dict[str, Any]]) -> list[dict[str, Any]]:
     """Of all bars, and of each casting position."""
     rows = []
-    for column in _MEANS:
+    for column in (each for each in _MEANS if is_its_own(each, bars)):
         for casting in ("all", "top", "bottom"):
             if values := [b[column] for b in bars if b[column] is not None and casting in ("all", b["casting"])]:
-                spread = float(np.std(values, ddof=1)) if len(values) > 1 else None
-                mean = float(np.mean(values))
-                rows.append({"quantity": column, "casting": casting, "bars": len(values), "mean": mean, "std": spread})
+                each = Sample.of(values)
+                rows.append(
+                    {"quantity": column, "casting": casting, "bars": each.count, "mean": each.mean, "std": each.std}
+                )
     return rows
 
 
 def correlations(bars: list[dict[str, Any]]) -> list[dict[str, Any]]:
     """Pearson's r with its two-sided p-value, wherever three bars or more vary in both."""
-    from scipy.special import betainc
-
     rows = []
-    for first, second in _PAIRS:
-        pairs = np.array([(b[first], b[second]) for b in bars if b[first] is not None and b[second] is not None])
-        if len(pairs) >= 3 and np.ptp(pairs, axis=0).min() > 1e-9:
-            r = float(np.corrcoef(pairs.T)[0, 1])
-            p = float(betainc(len(pairs) / 2 - 1, 0.5, 1 - r * r))
-            rows.append({"quantity": first, "against": second, "bars": len(pairs), "r": r, "p": p})
+    for first, second in (pair for pair in _PAIRS if is_its_own(pair[0], bars)):
+        if line := fit_line([(b[second], b[first]) for b in bars if None not in (b[first], b[second])], 3):
+            rows.append({"quantity": first, "against": second, "bars": line.count, "r": line.r, "p": line.p})
     return rows
+
+
+def is_its_own(column: str, bars: list[dict[str, Any]]) -> bool:
+    """With no corroded section at any yield front, the anchored force only repeats the thesis's."""
+    return not column.startswith("anchored") or any(bar["corroded_hook_force_kN"] is not None for bar in bars)
 
 
 def pooled_extremes(

@@ -52,7 +52,6 @@ def run_request(request: Request) -> tuple[list[Outcome], bool]:
     from rebarscan.batch.overview import write_overview
     from rebarscan.batch.scans import analyze_scans, keep_corrections
     from rebarscan.batch.workers import Workers
-    from rebarscan.report.outputs import Outputs
 
     settings, out = request.settings, request.out
     if settings.steel_curve:
@@ -68,8 +67,9 @@ def run_request(request: Request) -> tuple[list[Outcome], bool]:
         complain(refusal)
     if not scans:
         raise typer.Exit(1)
-    outputs, outcomes = Outputs(request.report, request.figures, request.ply), list["Outcome"]()
+    outcomes = list["Outcome"]()
     with compile_notice(request.jobs) as notify, locked(out, say), progress("scans") as advance:
+        outputs = request.outputs()
         for saved in keep_corrections(scans, out, settings) if request.keep_corrections else ():
             say(saved)
         advance(0, len(scans))
@@ -106,5 +106,7 @@ def _print_results(outcomes: list[Outcome]) -> None:
     bars = [summary_row(outcome.result, outcome.folder) for outcome in outcomes if outcome.result]
     settings = [outcome.result["provenance"]["settings"] for outcome in outcomes if outcome.result]
     unloaded = all(each.get("loaded") is False for each in settings)
-    shown = {key: each for key, each in _SHOWN.items() if not (unloaded and each[2] in _OF_A_LOAD)}
+    hooked = any(bar["hook_angle_deg"] or bar["hook_force_kN"] is not None for bar in bars)
+    left_out = _OF_A_LOAD if unloaded else () if hooked else _OF_A_LOAD[1:]
+    shown = {key: each for key, each in _SHOWN.items() if each[2] not in left_out}
     print_bars("Scan", [bar["folder"] for bar in bars], bars, shown)

@@ -1,5 +1,7 @@
+import csv
+from enum import StrEnum
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -13,17 +15,31 @@ from rebarscan.cli.terminal import (
     say,
     tell,
 )
+from rebarscan.quantities import bar_name
 from rebarscan.settings import Settings, yes_or_no
+
+if TYPE_CHECKING:
+    from rebarscan.campaign.running import Campaign
 
 _SHOWN = {
     "Cmean %": ("mean_corrosion_percent", 2, "corrosion"),
     "Luy mm": ("unyielded_length_mm", 0, "yield_zones"),
-    "Fy kN": ("yield_force_kN", 1, "nominal"),
+    "Fy,res kN": ("residual_yield_force_kN", 1, "capacity"),
     "Fh kN": ("hook_force_kN", 1, "hook_force"),
     "Marques-Jirsa kN": ("marques_jirsa_kN", 1, "codes"),
     "BBK 04 kN": ("bbk04_kN", 1, "codes"),
 }
-_RATIOS = {"marques_jirsa_ratio": "Marques and Jirsa", "bbk04_ratio": "BBK 04"}
+_RATIOS = {
+    "anchored_marques_jirsa_ratio": "the anchored force to Marques and Jirsa",
+    "anchored_bbk04_ratio": "the anchored force to BBK 04",
+    "marques_jirsa_ratio": "Fh to Marques and Jirsa",
+    "bbk04_ratio": "Fh to BBK 04",
+}
+
+
+class Form(StrEnum):
+    csv = "csv"
+    tex = "tex"
 
 
 def campaign(
@@ -49,6 +65,20 @@ def campaign(
     bar_surface: options.BarSurface = None,
     units: options.Units = None,
     reference: options.Reference = None,
+    group_by: Annotated[str | None, typer.Option(metavar="COLUMN", help="Compare the groups that it names.")] = None,
+    against: Annotated[
+        list[str] | None, typer.Option(metavar="COLUMN", help="Plot the main results against it. May be repeated.")
+    ] = None,
+    form: Annotated[
+        Form, typer.Option("--table", metavar="csv|tex", help="Also write the short table for LaTeX.")
+    ] = Form.csv,
+    columns: Annotated[
+        list[str] | None, typer.Option(metavar="COLUMN,...", help="Of the short table. [default: the main figures]")
+    ] = None,
+    title: options.Title = None,
+    project: options.Project = None,
+    author: options.Author = None,
+    checker: options.Checker = None,
     no_report: options.NoReport = False,
     figures: options.Figures = None,
     jobs: options.Jobs = None,
@@ -67,37 +97,45 @@ def campaign(
             test_area_mm2=test_area, test_gauge_mm=test_gauge, fcm_MPa=fcm, fck_MPa=fck,
         )  # fmt: skip
 
-    from rebarscan.batch.keeping import KeptFiles, locked
     from rebarscan.batch.workers import Workers
-    from rebarscan.campaign.files import campaign_files
-    from rebarscan.campaign.running import label, run_campaign
+    from rebarscan.campaign.files import write_campaign
+    from rebarscan.campaign.questions import Questions, UnknownColumn
     from rebarscan.report.outputs import Outputs
 
-    with compile_notice(jobs) as notify, locked(out, say), progress("bars") as advance:
-        kept = KeptFiles(out, "campaign", ("campaign.csv", "report.html", "bars/*/report.html"))
-        outputs = Outputs(not no_report, options.formats(figures)) | kept.outputs()
-        found = run_campaign(table, defaults, Workers(jobs, scheduler, notify), (kept, outputs), advance)
-        if found.bars:
-            kept.save(campaign_files(found, outputs), [table])
-        for outdated in kept.clear_outdated():
-            say(f"warning: {outdated}")
+    chosen = tuple(name.strip() for names in csv.reader(columns or ()) for name in names if name.strip())
+    questions = Questions(group_by, tuple(against or ()), chosen, form == Form.tex)
+    outputs = Outputs(not no_report, options.formats(figures))
+    titles = {"title": title, "project": project, "author": author, "checker": checker}
+    with compile_notice(jobs) as notify, progress("bars") as advance:
+        try:
+            found = write_campaign(
+                table, out, defaults, outputs, Workers(jobs, scheduler, notify), say, advance, questions, titles
+            )
+        except UnknownColumn as error:
+            raise typer.BadParameter(printable(error)) from None
+    remark_on(found)
+    if found.bars:
+        _print_results(found)
+        print(printable(f"Results: {out / ('campaign.csv' if no_report else 'report.html')}"))
+    if found.refusals:
+        raise typer.Exit(1)
+
+
+def remark_on(found: "Campaign") -> None:
     for refusal in found.refusals:
         complain(refusal)
     for note in found.notes:
         say(f"note: {note}")
     for bar, notices in zip(found.bars, found.notices, strict=True):
-        tell(label(bar), notices)
+        tell(bar_name(bar), notices)
     tell("all bars", found.extremes_notices)
-    if found.bars:
-        print_bars("Bar", [label(bar) for bar in found.bars], found.bars, _SHOWN)
-        for mean in found.means:
-            if mean["quantity"] in _RATIOS and mean["casting"] == "all":
-                print(f"Mean ratio of Fh to {_RATIOS[mean['quantity']]}: {100 * mean['mean']:.1f} %")
-        if found.extremes:
-            loss, length = found.extremes.loss_percent, found.extremes.member_length_mm
-            print(
-                f"Worst loss to expect in {length:g} mm: {loss.expected:.1f} % ({loss.lower:.1f} to {loss.upper:.1f})"
-            )
-        print(printable(f"Results: {out / ('report.html' if outputs.report else 'campaign.csv')}"))
-    if found.refusals:
-        raise typer.Exit(1)
+
+
+def _print_results(found: "Campaign") -> None:
+    print_bars("Bar", [bar_name(bar) for bar in found.bars], found.bars, _SHOWN)
+    means = {each["quantity"]: each["mean"] for each in found.means if each["casting"] == "all"}
+    for key in (key for key in _RATIOS if key in means):
+        print(f"Mean ratio of {_RATIOS[key]}: {100 * means[key]:.1f} %")
+    if found.extremes:
+        loss, length = found.extremes.loss_percent, found.extremes.member_length_mm
+        print(f"Worst loss to expect in {length:g} mm: {loss.expected:.1f} % ({loss.lower:.1f} to {loss.upper:.1f})")

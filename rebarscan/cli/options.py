@@ -113,4 +113,10 @@ Fc = Annotated[Number, number("--fc", "MPA", "Cylinder strength of the concrete.
 Fcm = Annotated[Number, number("--fcm", "MPA", "Or its mean strength.", "fcm_MPa")]
 Fck = Annotated[Number, number("--fck", "MPA", "Or its characteristic strength.", "fck_MPa")]
 BondStress = Annotated[Number, number("--bond-stress", "MPA", "Bond stress where not yielded.", "bond_stress_MPa")]
+Title = Annotated[
+    str | None, typer.Option(metavar="TEXT", help="Of the reports. The folder keeps it and the next three.")
+]
+Project = Annotated[str | None, typer.Option(metavar="TEXT", help="The project or the structure.")]
+Author = Annotated[str | None, typer.Option(metavar="NAME", help="Who prepared the reports.")]
+Checker = Annotated[str | None, typer.Option(metavar="NAME", help="Who is to check them.")]
 RESULTS = Path("results")

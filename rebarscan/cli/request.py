@@ -4,13 +4,16 @@ import inspect
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from rebarscan.cli import options
 from rebarscan.cli.options import Number, number
 from rebarscan.settings import Settings, yes_or_no
+
+if TYPE_CHECKING:
+    from rebarscan.report.outputs import Outputs
 
 Spans = list[str] | None
 
@@ -28,6 +31,13 @@ class Request:
     keep_corrections: bool
     jobs: int | None
     scheduler: str | None
+    titles: dict[str, str | None]
+
+    def outputs(self) -> "Outputs":
+        from rebarscan.report.outputs import Outputs
+        from rebarscan.titles import keep_titles
+
+        return Outputs(self.report, self.figures, self.ply, keep_titles(self.out, self.titles))
 
 
 def takes_request(command: Callable[..., None]) -> Callable[..., None]:
@@ -49,6 +59,10 @@ def _request(
     out: options.Out = options.RESULTS,
     no_report: options.NoReport = False,
     figures: options.Figures = None,
+    title: options.Title = None,
+    project: options.Project = None,
+    author: options.Author = None,
+    checker: options.Checker = None,
     ply: Annotated[bool, typer.Option("--ply", help="Also save the cleaned cloud, with depth lost.")] = False,
     force: Annotated[bool, typer.Option("--force", help="Analyse even the scans that are up to date.")] = False,
     recursive: options.Recursive = False,
@@ -127,5 +141,6 @@ def _request(
             test_area_mm2=test_area, test_gauge_mm=test_gauge, fcm_MPa=fcm, fck_MPa=fck,
         )  # fmt: skip
     return Request(
-        paths, out, settings, not no_report, options.formats(figures), ply, force, recursive, keep, jobs, scheduler
-    )
+        paths, out, settings, not no_report, options.formats(figures), ply, force, recursive, keep, jobs, scheduler,
+        {"title": title, "project": project, "author": author, "checker": checker},
+    )  # fmt: skip

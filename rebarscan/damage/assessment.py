@@ -9,7 +9,7 @@ from rebarscan.damage.corrosion import AS_ROLLED_SPREAD, Losses, holding
 from rebarscan.damage.mass import Mass, mass_of
 from rebarscan.damage.nominal import Chalmers, KnownSection, Nominal, chalmers_rule, fitted_section, nominal_of
 from rebarscan.damage.nominal_notices import notices_on_nominal
-from rebarscan.damage.pits import Pit, find_pits
+from rebarscan.damage.pits import Hollows, find_hollows
 from rebarscan.damage.readings import CountedSlices, OtherReading, notice_on, size_reading, strain_readings
 from rebarscan.damage.uncertainty import level_error, slice_error
 from rebarscan.damage.zones import SHOWS_STRAIN, YieldZone, notices_on_yield, yield_zones
@@ -37,7 +37,7 @@ class Damage:
     stretch: Array  # (rows,): 1 + strain in the yield zones, bridged; 1 elsewhere
     expected_area: Array  # (rows,): what the slice would measure without corrosion
     depth: Array  # (rows, columns): steel lost along the radius; zero in rows that do not count
-    pits: list[Pit]
+    hollows: Hollows
     losses: Losses
     mass: Mass
     other_readings: list[OtherReading]
@@ -69,7 +69,7 @@ def assess(
         expected = corners * np.einsum("ij,ij->i", intact.radius, intact.radius, dtype=float)
         expected *= nominal.area_mm2 / own.area_mm2
 
-    pits, counted = find_pits(bar, intact, depth, stretch), bar.counted
+    hollows, counted = find_hollows(bar, intact, depth, stretch), bar.counted
     original = expected * stretch
     slices = CountedSlices(
         stations[counted], area[counted], original[counted], stretch[counted], unyielded[counted], nominal.area_mm2
@@ -90,7 +90,7 @@ def assess(
         loss=(expected - area)[rows],
         step=settings.slice_step_mm,
         slice_noise=slice_error(bar, intact, nominal),
-        deepest=float(depth.max(axis=1)[rows].max(initial=0)) if pits else 0.0,
+        deepest=float(depth.max(axis=1)[rows].max(initial=0)) if hollows.patches else 0.0,
         level_error=_nominal_error(bar, intact, own, known, nominal, loss.mean_percent / percent),
         mean_doubt=doubt.mean_percent / percent,
         peak_doubt=doubt.peak_percent / percent,
@@ -111,7 +111,7 @@ def assess(
     interval = np.maximum(interval, COVERAGE * ROLLED_DRIFT)
     zones = yield_zones(reading, stations, strain, own.area_mm2)
     return Damage(
-        bar, intact, reading, nominal, chalmers, zones, strain, interval, stretch, expected, depth, pits, losses,
+        bar, intact, reading, nominal, chalmers, zones, strain, interval, stretch, expected, depth, hollows, losses,
         mass, others, on_nominal, on_yield,
     )  # fmt: skip
 

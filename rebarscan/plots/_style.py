@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+import re
 from typing import TYPE_CHECKING
+
+import numpy as np
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -14,13 +17,17 @@ INK, GREY = "#222222", "#999999"
 STATION = "Station (mm)"
 DEPTH = "Depth lost (mm)"
 BOND_STRESS = "Assumed bond stress τ (MPa)"
-HOOK_FORCE = "Hook force $F_h$ (kN)"
+_HANDLE = 5  # letters that a legend's sample and gaps take
 
 
-def legend_above(ax: Axes, columns: int = 6) -> None:
-    """One entry for each label, where it cannot hide the data."""
+def legend_above(ax: Axes) -> None:
+    """One entry for each label, where it cannot hide the data, in as many columns as fit."""
     handles, labels = ax.get_legend_handles_labels()
     if entries := dict(zip(labels, handles, strict=True)):
+        letters = [len(re.sub(r"[$_{}]", "", label)) + _HANDLE for label in entries]
+        room = ax.bbox.width / ax.figure.dpi * 72 / (0.46 * ax.xaxis.label.get_size()) if hasattr(ax, "bbox") else 0  # type: ignore[attr-defined]
+        fitting = (n for n in range(len(letters), 0, -1) if sum(map(max, np.array_split(letters, n))) <= room)
+        columns = next(fitting, 1)
         ax.legend(
             entries.values(), entries.keys(), loc="lower left", bbox_to_anchor=(0, 1), ncols=columns, frameon=False,
             fontsize="small", borderaxespad=0.1, borderpad=0.2, columnspacing=1.2, handlelength=1.6,

@@ -14,9 +14,8 @@ from rebarscan.plots._style import (
     BLUE,
     BOND_STRESS,
     GREEN,
-    HOOK_FORCE,
+    GREY,
     INK,
-    ORANGE,
     VERMILION,
     legend_above,
     say_instead,
@@ -43,26 +42,25 @@ def can_sweep(result: Result) -> bool:
 
 
 def hook_force(result: Result, ax: Axes) -> Axes:
-    """F_h against the assumed bond stress, with the codes' capacities if the concrete strength was given."""
-    ax.set(xlabel=BOND_STRESS, ylabel=HOOK_FORCE)
+    """The hook's force against the assumed bond stress, with the codes' capacities if the concrete is known."""
+    ax.set(xlabel=BOND_STRESS, ylabel="Hook force (kN)")
     if (anchorage := result.anchorage) is None:
         return say_instead(ax, "Needs the yield strength (--fy)")
     if anchorage.unyielded_length_mm is None:
         return say_instead(ax, "Needs a hook and a yield zone,\nor --unyielded-length")
-    forces = swept_hook_force(anchorage.yield_force_kN, anchorage.unyielded_length_mm, result.nominal.perimeter_mm)
-    ax.plot(BOND_STRESSES, forces, color=BLUE, label="This bar")
-    if anchorage.hook_force_kN is not None and anchorage.bond_stress_MPa is not None:
-        error = anchorage.hook_force_uncertainty_kN
-        ax.errorbar(anchorage.bond_stress_MPa, anchorage.hook_force_kN, error, fmt="o", color=INK, markersize=4)
-    if any(each.code == "corroded_front" for each in result.notices) and anchorage.front_area_mm2:
+    lengths = anchorage.unyielded_length_mm, result.nominal.perimeter_mm
+    found = anchorage.hook_force_kN, anchorage.hook_force_uncertainty_kN
+    if anchorage.front_area_mm2:
         at_front = anchorage.yield_force_kN * anchorage.front_area_mm2 / result.nominal.area_mm2
-        forces = swept_hook_force(at_front, anchorage.unyielded_length_mm, result.nominal.perimeter_mm)
-        ax.plot(BOND_STRESSES, forces, color=ORANGE, label="With the loss at the front")
-        point = anchorage.bond_stress_MPa or 0, anchorage.corroded_hook_force_kN or 0
-        ax.errorbar(*point, anchorage.corroded_hook_force_uncertainty_kN, fmt="o", color=INK, markersize=4)
+        ax.plot(BOND_STRESSES, swept_hook_force(at_front, *lengths), color=BLUE, linewidth=2, label="This bar, $F_a$")
+        found = anchorage.corroded_hook_force_kN, anchorage.corroded_hook_force_uncertainty_kN
+    uncorroded = swept_hook_force(anchorage.yield_force_kN, *lengths)
+    ax.plot(BOND_STRESSES, uncorroded, color=GREY, linewidth=1, label="Uncorroded, the thesis's $F_h$")
+    if found[0] is not None and anchorage.bond_stress_MPa is not None:
+        ax.errorbar(anchorage.bond_stress_MPa, found[0], found[1], fmt="o", color=INK, markersize=4)
     for key, (label, colour, line) in CODE_LINES.items():
         if (capacity := getattr(result.codes, key, None)) is not None:
             ax.axhline(capacity, color=colour, linestyle=line, linewidth=1.2, label=label)
     ax.set(xlim=(0, None), ylim=(0, 1.05 * ax.get_ylim()[1]))
-    legend_above(ax, 2)
+    legend_above(ax)
     return ax

@@ -68,8 +68,8 @@ def _shade(result: Result, ax: Axes) -> Axes:
     undecided = [
         (start, end) for each in result.other_readings if each.cause == "yield" for start, end in each.stretches_mm
     ]
-    shade(ax, undecided, PURPLE, "Corrosion or yield")
-    shade(ax, [(bend.start_mm, bend.end_mm) for bend in result.bends], SKY, "Bend")
+    shade(ax, undecided, PURPLE, "Corrosion or yield", hatch="xx")
+    shade(ax, [(bend.start_mm, bend.end_mm) for bend in result.bends], SKY, "Bend", hatch="..")
     if len(filled := stations[result.profile["status"] == "filled"]):
         style = {"color": GREEN, "markersize": 6, "label": "Gap bridged", "transform": ax.get_xaxis_transform()}
         ax.plot(filled, np.zeros(len(filled)), "|", **style)  # type: ignore[arg-type]

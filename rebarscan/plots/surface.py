@@ -8,6 +8,7 @@ import numpy as np
 
 from rebarscan.analysis import Result
 from rebarscan.centreline import Fate
+from rebarscan.damage import Pit
 from rebarscan.errors import RebarScanError
 from rebarscan.plots._style import (
     BLUE,
@@ -34,11 +35,17 @@ REMOVED = {
     Fate.TRIMMED: ("Trimmed", GREEN),
     Fate.DUPLICATE: ("Repeated", PURPLE),
 }
-_NUMBERED_PITS = 10
+_MOST_MARKED, _LEAST_MARKED = 8, 0.3  # pits, and mm
 
 
 def depth_scale(result: Result) -> DepthScale:
     return DepthScale.holding(result.profile["max_depth_mm"])
+
+
+def marked_pits(result: Result) -> list[Pit]:
+    """The few that matter: the deepest, down to a third of the depth of the first."""
+    least = max([_LEAST_MARKED, *(pit.depth_mm / 3 for pit in result.pits[:1])])
+    return [pit for pit in result.pits[:_MOST_MARKED] if pit.depth_mm >= least]
 
 
 def bar_3d(result: Result, ax: Any) -> Any:
@@ -71,10 +78,11 @@ def depth_map(result: Result, ax: Axes) -> Axes:
     else:
         ax.imshow(scale.rgba(skin.even_depth.T), origin="lower", aspect="auto", extent=extent)
         ax.figure.colorbar(scale.mappable(), cax=ax.inset_axes((1.012, 0, 0.018, 1)), label=DEPTH)
-    ax.plot([pit.station_mm for pit in result.pits], [pit.angle_deg for pit in result.pits], "+", color=SKY)
-    for number, pit in enumerate(result.pits[:_NUMBERED_PITS], 1):
+    marked = marked_pits(result)
+    ax.plot([pit.station_mm for pit in marked], [pit.angle_deg for pit in marked], "+", color=SKY)
+    for number, pit in enumerate(marked, 1):
         ax.annotate(
-            str(number), (pit.station_mm, pit.angle_deg), (6, -11 if pit.angle_deg > 300 else 5), fontsize="x-small",
+            str(number), (pit.station_mm, pit.angle_deg), (6, -11 if pit.angle_deg > 300 else 5), fontsize="small",
             textcoords="offset points", bbox={"boxstyle": "round,pad=0.15", "facecolor": "white", "linewidth": 0.4},
         )  # fmt: skip
     ax.set(xlabel=STATION, ylabel="Angle θ (°)", xlim=extent[:2], ylim=extent[2:], yticks=[0, 90, 180, 270])
@@ -109,5 +117,5 @@ def removed_points(result: Result, ax: Axes) -> Axes:
             ax.plot([], [], "s", color=colour, label=f"{label}: {cloud.counts[fate]:,}")
     left, bottom, right, top = cloud.bounds
     ax.set(xlabel="Along the bar (mm)", ylabel="Across (mm)", xlim=(left, right), ylim=(bottom, top), aspect="equal")
-    legend_above(ax, 3)
+    legend_above(ax)
     return ax

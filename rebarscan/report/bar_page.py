@@ -1,6 +1,7 @@
 """The report of one scan: its pictures, and the data that its script draws from."""
 
 import base64
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
@@ -10,7 +11,7 @@ from rebarscan import plots
 from rebarscan._numerics.arrays import Array
 from rebarscan.analysis import Result
 from rebarscan.plots.colours import PALETTE
-from rebarscan.plots.surface import depth_scale
+from rebarscan.plots.surface import depth_scale, marked_pits
 from rebarscan.report import drawings
 from rebarscan.report.chart import picture, stacked
 from rebarscan.templates import render
@@ -21,8 +22,8 @@ _SHOWN = {
 }  # fmt: skip
 
 
-def bar_page(result: Result, template: str = "bar.html", **content: Any) -> bytes:
-    """`content` says what the page can link to: its `files`, and the page `above` it."""
+def drawn_page(result: Result, template: str = "bar.html") -> Callable[..., bytes]:
+    """Returns what fills it in, with the `files` and the page `above` that it links to, and its `titles`."""
     result = result._compact()
     shares = {plots.area: 1.2, plots.perimeter: 0.9, plots.plastic_strain: 0.9, plots.depth_map: 1.2}
     if unloaded := result.provenance.settings.get("loaded") is False:
@@ -34,8 +35,10 @@ def bar_page(result: Result, template: str = "bar.html", **content: Any) -> byte
         "removed": picture(partial(plots.removed_points, result), 1000, 420),
     }
     data = _script_data(result) | {"mapTop": frame.pop("last")}
-    content = {"files": [], "above": None} | content
-    return render(template, result=result, pictures=pictures, frame=frame, data=data, unloaded=unloaded, **content)
+    content = {"files": [], "beside": "", "above": None, "name": result.name, "pits": marked_pits(result)}
+    return partial(
+        render, template, result=result, pictures=pictures, frame=frame, data=data, unloaded=unloaded, **content
+    )
 
 
 def _script_data(result: Result) -> dict[str, Any]:

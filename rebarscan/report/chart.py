@@ -85,8 +85,13 @@ class Chart:
         for axis, error in ((1, yerr), (0, xerr)):
             ends = np.array([[x, x], [y, y]], float)
             ends[axis] += [-1, 1] * np.ravel(0 if error is None else error)
-            self.plot(ends[0], ends[1], color=style["color"], linewidth=1)
-        self.plot(x, y, fmt, **style)
+            self.plot(ends[0], ends[1], color=style["color"], linewidth=style.get("elinewidth", 1))
+        if fmt != "none":
+            self.plot(x, y, fmt, **style)
+
+    def link(self, x: float, y: float, name: str, page: str | None) -> None:
+        """Names the point under the pointer, and leads to its page."""
+        self._layers.append((4, lambda: svg.link(float(self._x(x)), float(self._y(y)), name, page)))
 
     def fill(self, x: Array, y: Array, **style: Any) -> None:
         self._note("patch", style, x, y)
@@ -105,13 +110,12 @@ class Chart:
 
         self._layers.append((1, drawn))
 
-    def annotate(self, label: str, at: tuple[float, float], offset: tuple[float, float], **_: Any) -> None:
+    def annotate(self, label: str, at: tuple[float, float], offset: tuple[float, float], **style: Any) -> None:
         def drawn() -> str:
             x, y = float(self._x(at[0])) + offset[0], float(self._y(at[1])) - offset[1]
-            box = _rectangle([x - 2, x + svg.width_of(label, 10) + 2], [y - 10, y + 2])
-            return _patch(box, {"facecolor": "#fff", "edgecolor": "#222", "linewidth": 0.4}) + svg.text(
-                x, y, label, "start", 10
-            )
+            box = _rectangle([x - 2, x + svg.width_of(label, 11) + 2], [y - 10, y + 2])
+            behind = _patch(box, {"facecolor": "#fff", "edgecolor": "#222", "linewidth": 0.4}) * ("bbox" in style)
+            return behind + svg.text(x, y, label, "end" if style.get("ha") == "right" else "start", 11)
 
         self._layers.append((3, drawn))
 
@@ -150,7 +154,7 @@ class Chart:
     def legend_height(self, width: float) -> float:
         return _LEGEND_ROW * max((row + 1 for _, row in self._legend_places(width)), default=0)
 
-    def drawn(self, name: int, box: tuple[float, float, float, float], legend: bool = True, bottom: bool = True) -> str:
+    def drawn(self, box: tuple[float, float, float, float], legend: bool = True, bottom: bool = True) -> str:
         """Within (left, top, width, height), with its ticks and labels round that."""
         self._set |= {"xlim": self.limits(0), "ylim": self.limits(1)}
         rows, self._box = self.legend_height(box[2]) / _LEGEND_ROW, box
@@ -160,11 +164,13 @@ class Chart:
             self._box = (box[0] + (box[2] - size[0]) / 2, box[1], float(size[0]), float(size[1]))
         left, top, width, height = self._box
         frame = _rectangle([left, left + width], [top, top + height])
-        parts = [f'<clipPath id="c{name}"><path d="{frame}"/></clipPath><g clip-path="url(#c{name})">']
-        parts += [*(layer() for _, layer in sorted(self._layers, key=lambda each: each[0])), "</g>"]
-        for value in self._set.get("xticks", svg.ticks(*self.limits(0), max(width / 55, 3))):
+        clipped = f"{left:.1f} {top:.1f} {width:.1f} {height:.1f}"  # a nested picture cuts off what lies outside it
+        parts = ['<svg x="{}" y="{}" width="{}" height="{}" viewBox="{}">'.format(*clipped.split(), clipped)]
+        parts += [*(layer() for _, layer in sorted(self._layers, key=lambda each: each[0])), "</svg>"]
+        ticks = self._set.get("xticks", svg.ticks(*self.limits(0), max(width / 55, 3)))
+        for value, tick in zip(ticks, self._set.get("xticklabels", (f"{each:zg}" for each in ticks)), strict=True):
             frame += f"ZM{(x := float(self._x(value))):.1f},{top + height:.1f}v4"
-            parts += [svg.text(x, top + height + 17, f"{value:zg}", size=12)] * bottom
+            parts += [svg.text(x, top + height + 17, tick, size=12)] * bottom
         for value in self._set.get("yticks", svg.ticks(*self.limits(1), max(height / 24, 3))):
             frame += f"ZM{left:.1f},{(y := float(self._y(value))):.1f}h-4"
             parts.append(svg.text(left - 7, y + 4, f"{value:zg}", "end", 12))
@@ -188,7 +194,7 @@ class Chart:
         for seen, given in zip(self._seen, (x, y), strict=True):
             if len(known := (values := np.asarray(given, float))[np.isfinite(values)]):
                 seen.append(np.array([known.min(), known.max()]))
-        if "label" in style:
+        if style.get("label"):
             self._labelled[style["label"]] = marker, style
 
     def _segment(self, ends: Callable[[], tuple[ArrayLike, ArrayLike]], style: Style) -> None:
@@ -216,9 +222,14 @@ class Chart:
 
 def picture(drawing: Drawing, width: float = 520, height: float = 370) -> str | None:
     """The address of one plot; None if it has nothing to show."""
+    return (drawn := inline(drawing, width, height)) and svg.address(drawn.encode(errors="replace"))
+
+
+def inline(drawing: Drawing, width: float = 460, height: float = 340) -> str | None:
+    """The plot itself, whose points can then be links."""
     drawing(chart := Chart())
     top = chart.legend_height(width - 76) + 8
-    content = chart.drawn(0, (64, top, width - 76, height - top - 44))
+    content = chart.drawn((64, top, width - 76, height - top - 44))
     return _document(content, width, sum(chart._box[1::2]) + 44) if chart.lines else None
 
 
@@ -231,18 +242,20 @@ def stacked(drawings: dict[Drawing, float], width: float, height: float) -> tupl
     first = charts[0].legend_height(inner) + 8
     tops = first + (height - first - 44 + gap) * np.cumsum([0, *drawings.values()]) / sum(drawings.values())
     parts = (
-        chart.drawn(number, (left, top, inner, below - top - gap), number == 0, chart is charts[-1])
+        chart.drawn((left, top, inner, below - top - gap), number == 0, chart is charts[-1])
         for number, (chart, top, below) in enumerate(zip(charts, tops.tolist(), tops[1:].tolist(), strict=False))
     )
     whole = tops[-1] - gap - first
     frame = {"left": left / width, "width": inner / width, "top": first / height, "height": whole / height}
-    return _document("".join(parts), width, height), frame | {"last": float((tops[-2] - first) / whole)}
+    return svg.address(_document("".join(parts), width, height).encode()), frame | {
+        "last": float((tops[-2] - first) / whole)
+    }
 
 
 def _document(content: str, width: float, height: float) -> str:
     style = 'font-family="system-ui, Segoe UI, Helvetica, Arial, sans-serif" fill="#222"'
     size = f'width="{width:.0f}" height="{height:.0f}" viewBox="0 0 {width:.0f} {height:.0f}"'
-    return svg.address(f'<svg xmlns="http://www.w3.org/2000/svg" {size} {style}>{content}</svg>'.encode())
+    return f'<svg xmlns="http://www.w3.org/2000/svg" {size} {style}>{content}</svg>'
 
 
 def _rectangle(x: Any, y: Any) -> str:
@@ -250,9 +263,9 @@ def _rectangle(x: Any, y: Any) -> str:
 
 
 def _patch(path: str, style: Style) -> str:
-    """Hatching is drawn as a darker shade."""
+    """Close hatching is drawn as a darker shade."""
     fill = style.get("facecolor", style.get("color")) if style.get("fill", True) else "none"
-    opacity = style.get("alpha", 1) * (2 if style.get("hatch") else 1)
+    opacity = style.get("alpha", 1) * (2 if style.get("hatch") == "////" else 1)
     return f'<path d="{path}Z" fill="{fill}" opacity="{opacity}" {svg.stroke(style, style.get("edgecolor", "none"))}/>'
 
 

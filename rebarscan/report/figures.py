@@ -2,6 +2,7 @@
 
 import io
 import threading
+import warnings
 from collections.abc import Iterable, Mapping
 from functools import partial
 from typing import Any
@@ -15,10 +16,12 @@ from rebarscan.report import drawings
 from rebarscan.report.chart import Drawing
 
 _DRAWING = threading.Lock()  # matplotlib is not safe across the threads of a Dask worker
-_WIDE, _SQUARE = (7.5, 3.0), (5.0, 3.9)  # inches
+_WIDE, _SQUARE = (3.5, 2.3), (3.5, 3.0)  # inches: one column of a journal
+_FONT_SIZE = 8
 _UNDATED: dict[str, dict[str, None]] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}, "png": {}}
 # The user's own style is kept, but for what would break the labels or scatter files.
 _OVERRULED: Any = {"text.usetex": False, "text.parse_math": True, "svg.image_inline": True}
+_OVERRULED |= {"pdf.fonttype": 42, "svg.fonttype": "none"}  # publishers refuse Type 3 fonts, and edit text
 
 
 def bar_figure_files(result: Result, formats: Iterable[str]) -> dict[str, bytes]:
@@ -26,7 +29,7 @@ def bar_figure_files(result: Result, formats: Iterable[str]) -> dict[str, bytes]
     return (
         figure_files({plot.__name__: partial(plot, result) for plot in wide}, formats, _WIDE)
         | figure_files({"section": partial(plots.section, result), **drawings.of_forces(result)}, formats)
-        | figure_files({"bar_3d": partial(plots.bar_3d, result)}, formats, (7.5, 4), "3d")
+        | figure_files({"bar_3d": partial(plots.bar_3d, result)}, formats, _WIDE, "3d")
     )
 
 
@@ -37,11 +40,15 @@ def figure_files(
     projection: str | None = None,
 ) -> dict[str, bytes]:
     files = {}
-    with _DRAWING, matplotlib.rc_context(_OVERRULED):
+    small = (
+        {"font.size": _FONT_SIZE} if matplotlib.rcParams["font.size"] == matplotlib.rcParamsDefault["font.size"] else {}
+    )
+    with _DRAWING, matplotlib.rc_context(_OVERRULED | small), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")  # a name in another script; SVG still holds it
         for name, drawing in named.items():
             figure = Figure(size, layout="constrained")
             drawing(figure.add_subplot(projection=projection))
             for form in formats:
-                figure.savefig(content := io.BytesIO(), format=form, dpi=300, metadata=_UNDATED[form])
+                figure.savefig(content := io.BytesIO(), format=form, dpi=500, metadata=_UNDATED[form])
                 files[f"figures/{name}.{form}"] = content.getvalue()
     return files

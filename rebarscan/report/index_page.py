@@ -1,6 +1,7 @@
 """The page that compares the bars of a folder."""
 
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import Any
 from zipfile import BadZipFile
@@ -8,23 +9,34 @@ from zipfile import BadZipFile
 import numpy as np
 
 from rebarscan._version import GEOMETRY
+from rebarscan.plots import peak_against_mean_corrosion
 from rebarscan.plots.colours import PALETTE, DepthScale
+from rebarscan.report.chart import inline
 from rebarscan.report.svg import png
 from rebarscan.templates import render
+from rebarscan.titles import read_titles
 
 
 def index_page(out: Path, bars: list[dict[str, Any]], refusals: list[str], reviewing: bool = False) -> bytes:
     depths = {}
-    for folder in (bar["folder"] for bar in bars):
-        with suppress(OSError, ValueError, KeyError, EOFError, BadZipFile), np.load(out / folder / GEOMETRY) as stored:
-            depths[folder] = stored["small_map"].astype(float)
+    for bar in bars:
+        file = out / bar.get("stored_in", bar["folder"]) / GEOMETRY
+        with suppress(OSError, ValueError, KeyError, EOFError, BadZipFile), np.load(file) as stored:
+            depths[bar["folder"]] = stored["small_map"].astype(float)
     scale = DepthScale.holding(np.concatenate([[], *map(np.ravel, depths.values())]))
+    pages = {
+        folder: f"{folder}/{'report.html' if reviewing or (out / folder / 'report.html').exists() else 'result.json'}"
+        for folder in (bar["folder"] for bar in bars)
+    }
+    points = [bar | {"bar": bar["folder"], "report": pages[bar["folder"]]} for bar in bars]
     return render(
         "index.html",
+        titles=read_titles(out),
+        corrosion=inline(partial(peak_against_mean_corrosion, points)),
         bars=bars,
         refusals=refusals,
         reviewing=reviewing,
-        reported={bar["folder"] for bar in bars if reviewing or (out / bar["folder"] / "report.html").exists()},
+        pages=pages,
         maps={folder: png(scale.index(depth).T, PALETTE) for folder, depth in depths.items()},
         scale={"deepest": scale.deepest, "picture": png(np.arange(255, dtype=np.uint8)[None], PALETTE)},
     )

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from rebarscan._version import GEOMETRY
 from rebarscan.report.tables import csv_bytes, json_bytes, profile_bytes
+from rebarscan.titles import NO_TITLES, Titles
 
 if TYPE_CHECKING:
     from rebarscan.analysis import Result
@@ -22,6 +23,7 @@ class Outputs:
     report: bool = True
     figures: tuple[str, ...] = ()  # formats
     ply: bool = False
+    titles: Titles = NO_TITLES
 
     @classmethod
     def seen_in(cls, folder: Path, names: Iterable[str]) -> Outputs:
@@ -59,19 +61,23 @@ def geometry_files(geometry: Result, outputs: Outputs) -> dict[str, bytes]:
 
 
 def result_files(
-    result: Result, outputs: Outputs, above: tuple[str, str] = ("../index.html", "All bars")
+    result: Result, outputs: Outputs, pages: Mapping[str, Mapping[str, Any]] | None = None
 ) -> dict[str, bytes]:
-    """The others. Matplotlib is slow to import, so only figures as files pay for it."""
+    """The others. Matplotlib is slow to import, so only figures as files pay for it.
+
+    `pages` names each copy of the page, with what it says of its own place.
+    """
     files = {"tension.csv": curve_bytes(result.capacity)} if result.capacity else {}
     if outputs.figures:
         from rebarscan.report.figures import bar_figure_files
 
         files |= bar_figure_files(result, outputs.figures)
     if outputs.report:
-        from rebarscan.report.bar_page import bar_page
+        from rebarscan.report.bar_page import drawn_page
 
         beside = ["result.json", "profile.csv", *["cleaned.ply"] * outputs.ply, *files]
-        files["report.html"] = bar_page(result, files=beside, above=above)
+        page, pages = drawn_page(result), pages or {"report.html": {"above": ("../index.html", "All bars")}}
+        files |= {name: page(files=beside, titles=outputs.titles, **place) for name, place in pages.items()}
     return files | {"result.json": json_bytes(result.to_dict())}
 
 

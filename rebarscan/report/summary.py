@@ -104,6 +104,7 @@ def summary_row(result: Mapping[str, Any], folder: str) -> dict[str, Any]:
         "comment": result["provenance"].get("comment"),
         **_picked(result, _LOSS),
         **load_columns(result),
+        "patches": len(result.get("patches", result["pits"])),
     }
 
 

@@ -7,20 +7,22 @@ import re
 from collections.abc import Mapping
 from html import escape
 from typing import Any
+from urllib.parse import quote
 
 import numpy as np
 
 from rebarscan._numerics.arrays import Array
 
-_DASHES = {"--": "5 3", ":": "1.5 2.5", "-.": "7 2.5 1.5 2.5"}
+_DASHES = {"--": "5 3", ":": "1.5 2.5", "-.": "7 2.5 1.5 2.5", (0, (6, 1.5)): "8 2"}
 _MARKERS = {
     "o": "m-{r},0a{r},{r} 0 1 0 {d},0a{r},{r} 0 1 0 -{d},0", "s": "m-{r},-{r}h{d}v{d}h-{d}z",
-    "^": "m0,-{r}l{r},{d}h-{d}z", "+": "m-{r},0h{d}m-{r},-{r}v{d}", "|": "m0,-{r}v{d}",
+    "^": "m0,-{r}l{r},{d}h-{d}z", "+": "m-{r},0h{d}m-{r},-{r}v{d}", "|": "m0,-{r}v{d}", "_": "m-{r},0h{d}",
+    "v": "m0,{r}l{r},-{d}h-{d}z", "<": "m-{r},0l{d},{r}v-{d}z", "D": "m-{r},0l{r},{r}l{r},-{r}l-{r},-{r}z",
 }  # fmt: skip
 
 
 def address(content: bytes, kind: str = "svg+xml") -> str:
-    """For an <img>. Unlike inline SVG, it shares no names with the page's other pictures."""
+    """For an <img>."""
     return f"data:image/{kind};base64,{base64.b64encode(content).decode()}"
 
 
@@ -48,7 +50,7 @@ def text(x: float, y: float, label: str, anchor: str = "middle", size: float = 1
         return f'<tspan font-style="italic">{letter}</tspan>{lowered if below else ""}'
 
     place = f'transform="translate({x:.1f} {y:.1f}){" rotate(-90)" * turned}"'
-    content = re.sub(r"\$(.+?)\$", symbol, escape(label))
+    content = re.sub(r"(?<!\\)\$(.+?)\$", symbol, escape(label)).replace(r"\$", "$")
     return f'<text {place} text-anchor="{anchor}" font-size="{size}">{content}</text>'
 
 
@@ -72,7 +74,13 @@ def markers(x: Array, y: Array, marker: str, style: Mapping[str, Any]) -> str:
     radius, colour = 0.66 * style.get("markersize", 6), style["color"]
     shape = _MARKERS[marker].format(r=f"{radius:.1f}", d=f"{2 * round(radius, 1):.1f}")
     path = "".join(f"M{a:.1f},{b:.1f}{shape}" for a, b in zip(x.tolist(), y.tolist(), strict=True))
-    return f'<path d="{path}" stroke="{colour}" stroke-width="1.3" fill="{style.get("fillstyle", colour)}"/>'
+    fill = style.get("fillstyle", style.get("markerfacecolor", colour))
+    return f'<path d="{path}" stroke="{colour}" stroke-width="1.3" fill="{fill}"/>'
+
+
+def link(x: float, y: float, name: str, page: str | None) -> str:
+    target = f'<circle cx="{x:.1f}" cy="{y:.1f}" r="7" fill-opacity="0"><title>{escape(name)}</title></circle>'
+    return f'<a href="./{quote(page, errors="surrogateescape")}">{target}</a>' if page else target
 
 
 def ticks(low: float, high: float, most: float) -> list[float]:

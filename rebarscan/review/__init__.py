@@ -2,5 +2,6 @@
 
 from rebarscan.review.server import serve
 from rebarscan.review.session import Session
+from rebarscan.review.subjects import CampaignTable, ScanFolder
 
-__all__ = ["Session", "serve"]
+__all__ = ["CampaignTable", "ScanFolder", "Session", "serve"]

@@ -3,6 +3,7 @@
 import secrets
 import socket
 import threading
+from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
@@ -12,10 +13,12 @@ from werkzeug.serving import BaseWSGIServer, WSGIRequestHandler, make_server
 from rebarscan.analysis import Result
 from rebarscan.errors import RebarScanError
 from rebarscan.reading.trim_file import corrections_in
-from rebarscan.report.bar_page import bar_page
+from rebarscan.report.bar_page import drawn_page
 from rebarscan.report.index_page import index_page
 from rebarscan.report.summary import summary_row
 from rebarscan.review.session import Session
+from rebarscan.settings import Settings
+from rebarscan.titles import read_titles
 
 _LOOPBACK = "127.0.0.1"
 _FILES = ("result.json", "profile.csv", "tension.csv")
@@ -48,6 +51,7 @@ def serve(session: Session, port: int = 0) -> tuple[BaseWSGIServer, str]:
 
 def _app(session: Session, token: str, port: int) -> Flask:
     app, one_at_a_time = Flask(__name__, static_folder=None), threading.Lock()
+    out = session.subject.out.absolute()
     app.config["MAX_CONTENT_LENGTH"] = 1_000_000
     hosts = [f"{name}:{port}".removesuffix(":80") for name in (_LOOPBACK, "localhost")]  # browsers leave out that port
 
@@ -73,43 +77,50 @@ def _app(session: Session, token: str, port: int) -> Flask:
     @app.get(f"/{token}/")
     @app.get(f"/{token}/index.html")
     def index() -> bytes:
-        return index_page(session.out, session.bars(), session.refusals, reviewing=True)
-
-    @app.get(f"/{token}/summary.csv")
-    def summary() -> Response:
-        return send_from_directory(session.out.absolute(), "summary.csv")
+        return index_page(out, session.bars(), session.subject.refusals, reviewing=True)
 
     @app.get(f"/{token}/<folder>/<name>")
     def file(folder: str, name: str) -> Response | bytes:
         if name != "report.html":
-            return send_from_directory(session.out.absolute() / folder, name) if name in _FILES else abort(404)
+            return (
+                send_from_directory(out / session.subject.entries[folder].folder, name)
+                if name in _FILES
+                else abort(404)
+            )
         with one_at_a_time:
             saved = session.saved(folder)
-            return _page(session.analysed(folder, saved.settings), corrections_in(saved.settings), saved.review.comment)
+            return _page(session.analysed(folder, saved.settings), saved.settings, saved.review.comment, out)
 
     @app.post(f"/{token}/<folder>/analyse")
     def analyse(folder: str) -> bytes:
-        settings = session.corrected(request.get_json())
+        settings = session.corrected(folder, request.get_json())
         with one_at_a_time:
-            return _page(session.analysed(folder, settings), corrections_in(settings), None)
+            return _page(session.analysed(folder, settings), settings, None, out)
 
     @app.post(f"/{token}/<folder>/save")
     def save(folder: str) -> dict[str, str]:
         sent = sent if isinstance(sent := request.get_json(), dict) else abort(400)
         with one_at_a_time:
-            following = session.save(folder, session.corrected(sent.get("corrections")), sent.get("comment", ""))
+            following = session.save(
+                folder, session.corrected(folder, sent.get("corrections")), sent.get("comment", "")
+            )
         return {"next": f"../{quote(following, errors='replace')}/report.html" if following else "../index.html"}
 
     return app
 
 
-def _page(result: Result, corrections: dict[str, Any], comment: str | None) -> bytes:
+def _page(result: Result, settings: Settings, comment: str | None, out: Path) -> bytes:
     state = {
-        "corrections": corrections,
+        "corrections": corrections_in(settings),
+        "undecided": [
+            [round(start, 1), round(end, 1)]
+            for each in result.other_readings
+            if each.cause == "yield"
+            for start, end in each.stretches_mm
+        ],
         "zones": [[round(zone.start_mm, 1), round(zone.end_mm, 1)] for zone in result.yield_zones],
         "figures": summary_row(result.to_dict(), ""),
     }
     files = [name for name in _FILES if result.capacity or name != "tension.csv"]
-    return bar_page(
-        result, "review.html", files=files, above=("../index.html", "All bars"), state=state, comment=comment
-    )
+    page = drawn_page(result, "review.html")
+    return page(files=files, above=("../index.html", "All bars"), state=state, comment=comment, titles=read_titles(out))

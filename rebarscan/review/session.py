@@ -1,85 +1,65 @@
 """The bars under review: analyses one with a user's corrections, and saves them."""
 
 import datetime
-from collections.abc import Callable
 from dataclasses import replace
 from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
-from rebarscan.analysis import Result, measure
-from rebarscan.batch.keeping import locked
-from rebarscan.batch.overview import listed_bar, write_overview
-from rebarscan.batch.scans import Outcome, analyze_scans
-from rebarscan.batch.workers import Workers
+from rebarscan.analysis import Result
+from rebarscan.batch.overview import listed_bar
 from rebarscan.errors import RebarScanError
 from rebarscan.reading.files import file_version
 from rebarscan.reading.scans import read_scan
 from rebarscan.reading.scans.scan import Scan
 from rebarscan.reading.trim_file import KEYS, Review, Trimmed, apply_trim, trim_path, write_trim
-from rebarscan.report.outputs import Outputs
+from rebarscan.review.subjects import Subject, uncorrected
 from rebarscan.settings import Settings
 
 _LONGEST_COMMENT = 2000
 
 
 class Session:
-    def __init__(
-        self, outcomes: list[Outcome], out: Path, settings: Settings, outputs: Outputs, say: Callable[[str], None]
-    ) -> None:
-        """`settings` may hold corrections, which every bar starts from until it is saved."""
-        self.out, self._outputs, self._say = out, outputs, say
-        self.refusals = [outcome.refusal for outcome in outcomes if outcome.refusal]
-        doubted = {
-            each.folder: bool(listed_bar(each.result, each.folder)["doubted_figures"])
-            for each in outcomes
-            if each.result
-        }
-        self._outcomes = {
-            each.folder: each for each in sorted(outcomes, key=lambda each: not doubted.get(each.folder)) if each.result
-        }
-        self._given = dict.fromkeys(self._outcomes, settings)
-        self._uncorrected = replace(settings, use_trim_file=True, **{key: getattr(Settings, key) for key in KEYS})
+    def __init__(self, subject: Subject) -> None:
+        self.subject, self._order = subject, list(subject.entries)
+        self._order = [bar["folder"] for bar in sorted(self.bars(), key=lambda bar: not bar["doubted_figures"])]
 
-    def __contains__(self, folder: str) -> bool:
-        return folder in self._outcomes
+    def __contains__(self, name: str) -> bool:
+        return name in self._order
 
     def bars(self) -> list[dict[str, Any]]:
-        """Those in doubt come first."""
-        return [listed_bar(each.result, folder) for folder, each in self._outcomes.items() if each.result]
+        """Those that were in doubt at the start come first."""
+        entries = self.subject.entries
+        return [listed_bar(entries[name].result, name) | {"stored_in": entries[name].folder} for name in self._order]
 
-    def saved(self, folder: str) -> Trimmed:
-        return apply_trim(self._outcomes[folder].scan, self._scan(folder).sha256, self._given[folder])
+    def saved(self, name: str) -> Trimmed:
+        entry = self.subject.entries[name]
+        return apply_trim(entry.scan, self._scan(name).sha256, entry.settings)
 
-    def analysed(self, folder: str, settings: Settings) -> Result:
-        result = measure(self._scan(folder), settings).result()
-        return replace(result, provenance=replace(result.provenance, file=self._outcomes[folder].scan.name))
+    def analysed(self, name: str, settings: Settings) -> Result:
+        result = self.subject.analysed(name, self._scan(name), settings)
+        return replace(result, provenance=replace(result.provenance, file=self.subject.entries[name].scan.name))
 
-    def corrected(self, corrections: Any) -> Settings:
+    def corrected(self, name: str, corrections: Any) -> Settings:
         if not isinstance(corrections, dict) or not corrections.keys() <= KEYS.keys():
             raise RebarScanError(f"only these can be corrected: {', '.join(KEYS)}")
-        return replace(self._uncorrected, **corrections)
+        return replace(uncorrected(self.subject.entries[name].settings), **corrections)
 
-    def save(self, folder: str, settings: Settings, comment: Any) -> str | None:
+    def save(self, name: str, settings: Settings, comment: Any) -> str | None:
         """Returns the next bar that is not checked."""
         if not isinstance(comment, str) or len(comment) > _LONGEST_COMMENT:
             raise RebarScanError(f"a comment is text of at most {_LONGEST_COMMENT} characters")
-        scan, review = self._outcomes[folder].scan, Review(datetime.date.today().isoformat(), comment.strip())
-        self.analysed(folder, settings)  # what cannot be analysed is not saved
-        with locked(self.out, self._say):
-            write_trim(trim_path(scan), settings, self._scan(folder).sha256, review)
-            self._given[folder] = self._uncorrected
-            (outcome,) = analyze_scans([scan], self.out, self._uncorrected, self._outputs, Workers(), as_reviewed=True)
-            write_overview(self.out, [outcome], self._outputs.report)
-        if outcome.refusal:
-            raise RebarScanError(outcome.refusal)
-        self._outcomes[folder] = outcome
-        bars = self.bars()
-        place = [bar["folder"] for bar in bars].index(folder)
+        self.analysed(name, settings)  # what cannot be analysed is not saved
+        review = Review(datetime.date.today().isoformat(), comment.strip())
+        write_trim(trim_path(self.subject.entries[name].scan), settings, self._scan(name).sha256, review)
+        self.subject.update(name)
+        bars, place = self.bars(), self._order.index(name)
+        if not bars[place]["checked"]:
+            raise RebarScanError("the corrections were saved, but the table or an option overrules them; change that")
         return next((bar["folder"] for bar in bars[place:] + bars[:place] if not bar["checked"]), None)
 
-    def _scan(self, folder: str) -> Scan:
-        return _read(path := self._outcomes[folder].scan, file_version(path))
+    def _scan(self, name: str) -> Scan:
+        return _read(path := self.subject.entries[name].scan, file_version(path))
 
 
 @lru_cache(maxsize=2)

@@ -1,7 +1,6 @@
 """Fills the templates: whole pages, and the table that a result shows in Jupyter."""
 
 import datetime
-import math
 from contextlib import suppress
 from functools import cache
 from typing import Any
@@ -11,10 +10,17 @@ from jinja2 import Environment, FileSystemBytecodeCache, PackageLoader, StrictUn
 from jinja2.bccache import Bucket
 
 from rebarscan._version import VERSION
+from rebarscan.quantities import bar_name, quantity_of, rounded
+from rebarscan.settings import Settings
+from rebarscan.templates import wording
+from rebarscan.templates.glossary import term, with_glossary
+from rebarscan.titles import NO_TITLES
 
 
 def render(template: str, **content: Any) -> bytes:
-    return _environment().get_template(template).render(content).encode(errors="replace")
+    environment = _environment()
+    page = environment.get_template(template).render(content)
+    return with_glossary(page, environment.get_template("glossary.html").render).encode(errors="replace")
 
 
 class _CompiledTemplates(FileSystemBytecodeCache):
@@ -39,26 +45,21 @@ def _environment() -> Environment:
         environment.bytecode_cache = _CompiledTemplates(pattern=f"rebarscan-{VERSION}-%s.cache")
     environment.filters |= {
         "fixed": _fixed,
-        "ticks": _ticks,
-        "distinct": _distinct,
+        "plain": wording.plain,
+        "symbol": wording.symbol,
+        "shared": wording.shared,
+        "by_value": wording.by_value,
+        "in_words": wording.listed,
+        "without_hooks": wording.without_hooks,
+        "quantity": quantity_of,
+        "bar_name": bar_name,
         "messages": lambda notices, severity: [each.message for each in notices if each.severity == severity],
         "link": lambda path: quote(path, errors="surrogateescape"),
     }
-    environment.globals |= {"version": VERSION, "today": datetime.date.today}
+    environment.globals |= {"version": VERSION, "today": datetime.date.today, "term": term, "rounded": rounded}
+    environment.globals |= {"titles": NO_TITLES, "defaults": Settings().to_dict()}
     return environment
 
 
-def _fixed(value: float | None, decimals: int = 1) -> str:
-    return "–" if value is None else f"{value:z.{decimals}f}"
-
-
-def _ticks(most: float) -> list[float]:
-    """Round values from 0 to just past `most`."""
-    power = 10 ** math.floor(math.log10((most := max(most, 0.1)) / 5))
-    step = next(power * factor for factor in (1, 2, 5, 10) if 6 * power * factor > most)
-    return [step * count for count in range(int(most / step) + 2)]
-
-
-def _distinct(rows: list[dict[str, Any]], key: str) -> list[str]:
-    values = (value for row in rows if (value := row.get(key)) is not None)
-    return list(dict.fromkeys(f"{value:g}" if isinstance(value, float) else str(value) for value in values))
+def _fixed(value: float | None, decimals: int | None = 1) -> str:
+    return "–" if value is None else rounded(value, None, decimals)[0]

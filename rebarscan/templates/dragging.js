@@ -23,7 +23,8 @@ function addFrame(kind, index, values) {
 }
 
 function showMarks() {
-  document.querySelectorAll(".marked").forEach((frame) => frame.remove());
+  document.querySelectorAll("#track .marked, #track .undecided").forEach((frame) => frame.remove());
+  for (const stretch of undecided) place(element("track").appendChild(make("div", { className: "undecided" })), stretch);
   for (const kind of Object.keys(KINDS)) {
     listOf(kind).forEach((values, index) => {
       const [start, end, low, high] = values; // a patch may run through the angle 0

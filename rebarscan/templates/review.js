@@ -4,8 +4,8 @@ const LIMITS = ["station_min_mm", "station_max_mm", "radius_min_mm", "radius_max
 const FIGURES = [
   ["Nominal area (mm²)", "nominal_area_mm2", 2], ["Mean corrosion (%)", "mean_corrosion_percent", 2],
   ["Peak corrosion (%)", "peak_corrosion_percent", 2], ["Deepest pit (mm)", "deepest_pit_mm", 2],
-  ["Yield zones (mm)", "yield_zones_length_mm", 1], ["Hook force (kN)", "hook_force_kN", 2],
-  ["with the loss at the front", "corroded_hook_force_kN", 2], ["Greatest force (kN)", "peak_force_kN", 1], ["Ultimate force (kN)", "ultimate_force_kN", 1],
+  ["Yield zones (mm)", "yield_zones_length_mm", 1], ["Anchored force (kN)", "corroded_hook_force_kN", 2],
+  ["Thesis's hook force (kN)", "hook_force_kN", 2], ["Greatest force (kN)", "peak_force_kN", 1], ["Ultimate force (kN)", "ultimate_force_kN", 1],
   ["Elongation (%)", "elongation_percent", 2], ["Figures in doubt", "doubted_figures"],
 ];
 const stateOf = (page) => JSON.parse(page.getElementById("state").textContent);
@@ -13,7 +13,7 @@ const make = (tag, properties = {}) => Object.assign(document.createElement(tag)
 const tool = () => document.querySelector("[name=tool]:checked").value;
 const opened = stateOf(document);
 const undone = [];
-let state = opened, corrections = opened.corrections, view = showBar(), asked = 0, leaving = false;
+let state = opened, corrections = opened.corrections, view = showBar(), asked = 0, leaving = false, undecided = opened.undecided;
 
 // Zones are those that were found until the user touches one.
 const listOf = (kind) => corrections[kind] ?? (kind === "yield_zones_mm" ? state.zones : []);
@@ -63,6 +63,7 @@ async function analyse(next) {
 function showPage(page) {
   const top = element("track").getBoundingClientRect().top, focused = document.activeElement.id;
   state = stateOf(page);
+  if (state.undecided.length) undecided = state.undecided; // they stay on offer once a choice has settled them
   page.querySelectorAll("main img").forEach((fresh) => {
     const old = [...document.querySelectorAll("main img")].find((each) => each.alt === fresh.alt);
     if (old?.naturalWidth) fresh.style.aspectRatio = `auto ${old.naturalWidth} / ${old.naturalHeight}`;
@@ -93,7 +94,7 @@ function showFigures() {
 function newRow(kind, index, count) {
   const row = make("li", { id: `${kind}-${index}` });
   const name = `${KINDS[kind]} ${index + 1}`;
-  row.append(make("span", { className: `swatch ${kind}` }), ` ${KINDS[kind]} `);
+  row.append(make("span", { className: `swatch ${kind}` }), ` ${KINDS[kind]}`, make("br"));
   const fields = ["start in mm", "end in mm", "from angle", "to angle"].slice(0, count).map((label, place) => {
     const field = make("input", { type: "number", step: "any", ariaLabel: `${name}, ${label}` });
     row.append(...(place === 2 ? [make("br"), "from "] : []), field, [" to ", " mm ", " to ", "° "][place]);
@@ -115,7 +116,7 @@ function showCorrections() {
     });
     return row;
   }));
-  const limits = LIMITS.filter((key) => key in corrections).map((key) => `${key} ${corrections[key]}`);
+  const limits = LIMITS.filter((key) => key in corrections).map((key) => `${key.replace("_mm", "").replace("_", " ")} ${corrections[key]} mm`);
   if (limits.length) rows.push(make("li", { textContent: `Limits: ${limits.join(", ")}` }));
   const list = element("corrections");
   [...list.children].filter((row) => !rows.includes(row)).forEach((row) => row.remove());
@@ -124,7 +125,35 @@ function showCorrections() {
     button.ariaPressed = String(button.value === String(corrections.loaded ?? null));
   });
   element("undo").disabled = !undone.length;
+  showReadings();
   showMarks();
+}
+
+// As yield, a stretch becomes a zone. As corrosion, it is cut out of any zone. Either way the zones are then fixed.
+function choose([start, end], yielded) {
+  const others = listOf("yield_zones_mm").flatMap(([from, to]) => [[from, Math.min(to, start)], [Math.max(from, end), to]]);
+  const next = { ...corrections, yield_zones_mm: others.filter(([from, to]) => from < to) };
+  if (yielded) {
+    next.yield_zones_mm = [...next.yield_zones_mm, [start, end]].sort((a, b) => a[0] - b[0]);
+    if (next.loaded === false) delete next.loaded;
+  }
+  correct(next);
+}
+
+function showReadings() {
+  const [box, focused] = [element("readings"), document.activeElement.id];
+  box.hidden = !undecided.length;
+  box.replaceChildren(box.firstElementChild, ...undecided.map((stretch, index) => {
+    const middle = (stretch[0] + stretch[1]) / 2, row = make("p");
+    const chosen = corrections.loaded === false ? false : corrections.yield_zones_mm?.some(([from, to]) => from < middle && middle < to);
+    row.append(make("span", { className: "swatch undecided" }), ` ${stretch.map(Math.round).join(" to ")} mm `);
+    for (const [label, yielded] of [["Corrosion", false], ["Yield", true]]) {
+      const id = `as-${label.toLowerCase()}-${index}`;
+      row.append(make("button", { id, textContent: label, ariaPressed: String(chosen === yielded), onclick: () => choose(stretch, yielded) }), " ");
+    }
+    return row;
+  }));
+  if (focused.startsWith("as-")) element(focused)?.focus();
 }
 
 element("add").onclick = () => {

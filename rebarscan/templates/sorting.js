@@ -9,8 +9,10 @@ function compare(first, second) {
 
 [...table.tHead.rows[0].cells].forEach((heading, column, headings) => {
   const button = document.createElement("button");
+  const terms = [...heading.querySelectorAll("a")];
+  terms.forEach((term) => term.replaceWith(...term.childNodes)); // the whole heading sorts, so a sign leads to the glossary
   button.append(...heading.childNodes);
-  heading.append(button);
+  heading.append(button, ...terms.map((term) => Object.assign(term, { textContent: "ⓘ", ariaLabel: "In the glossary", className: "term on-screen" })));
   button.addEventListener("click", () => {
     const sign = heading.getAttribute("aria-sort") === "ascending" ? -1 : 1;
     headings.forEach((other) => other.removeAttribute("aria-sort"));

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import rebarscan
-from rebarscan.simulate import Bar, Leg, Pit, Ribs, Scanner, Zone
+from rebarscan.simulate import Bar, Leg, Patch, Pit, Ribs, Scanner, Zone
 
 SCANNER, ROUND = Scanner(posed=False), Bar(legs=(Leg(100),), ovality=0, wander=0)
 
@@ -21,6 +21,28 @@ def test_a_pit_is_sized_even_across_the_seam(angle):
     assert pit.volume_mm3 == pytest.approx((64 * np.pi - areas).sum() * 0.2, rel=0.02)
     assert result.corrosion.mean_to_min_area == pytest.approx(areas.mean() / areas.min(), abs=0.001)
     assert result.corrosion.pitting_factor == pytest.approx(1.5 / (8 - np.sqrt(areas.mean() / np.pi)), rel=0.05)
+
+
+@pytest.mark.parametrize("bowls", [((40, 0, 1.6), (75, 50, 1.2), (110, 310, 0.9)), ((75, 0, 1.2),)])
+def test_bowls_in_one_shallow_patch_are_each_a_pit_of_their_own_size(bowls):
+    pits = tuple(Pit(station, angle, 14, 8, depth, 0) for station, angle, depth in bowls)
+    bar = replace(ROUND, legs=(Leg(150),), pits=pits, patches=(Patch(20, 130, 0.3, 0, 200),))
+    result = rebarscan.analyze(SCANNER.cloud(bar))
+    (patch,) = result.patches
+    assert patch.length_mm == pytest.approx(110, abs=8)
+    assert [pit.station_mm for pit in result.pits] == pytest.approx([pit.station for pit in pits], abs=2)
+    for pit, true in zip(result.pits, pits, strict=True):
+        depth = bar.depth_lost(np.array([true.station]), np.radians([true.angle_deg]))[0]
+        assert pit.depth_mm == pytest.approx(depth, abs=0.1)
+        along = true.station + np.arange(-7, 7, 0.1)
+        mouth = 0.1 * (bar.depth_lost(along, np.radians(np.full(len(along), true.angle_deg))) > 0.42).sum()
+        assert (pit.length_mm, pit.width_mm) == pytest.approx((mouth, mouth * 8 / 14), abs=2)
+
+
+def test_a_speck_is_a_patch_and_no_pit():
+    bar = replace(ROUND, pits=(Pit(30, 0, 12, 8, 1, 0), Pit(70, 90, 6, 5, 0.15, 0)))
+    result = rebarscan.analyze(replace(SCANNER, noise=0.01).cloud(bar))
+    assert (len(result.patches), len(result.pits)) == (2, 1)
 
 
 def test_an_intact_bar_has_no_pits_no_zones_and_no_warnings():

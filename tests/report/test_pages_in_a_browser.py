@@ -1,6 +1,5 @@
 import datetime
 import re
-from dataclasses import replace
 from pathlib import Path
 from urllib.parse import urlparse
 from urllib.request import url2pathname
@@ -10,7 +9,7 @@ import pytest
 import shapely
 
 import rebarscan
-from rebarscan.report.bar_page import bar_page
+from rebarscan.report.bar_page import drawn_page
 from tests.commands import ROOT, call
 
 
@@ -43,7 +42,7 @@ def visit(browser):
 
 @pytest.fixture(scope="module")
 def report(hooked_result, tmp_path_factory):
-    (path := tmp_path_factory.mktemp("page") / "report.html").write_bytes(bar_page(hooked_result))
+    (path := tmp_path_factory.mktemp("page") / "report.html").write_bytes(drawn_page(hooked_result)())
     return path
 
 
@@ -157,13 +156,13 @@ def test_every_page_stands_alone_and_fits_a_phone_and_a_sheet_of_paper(visit, si
         assert page.evaluate("document.documentElement.scrollWidth <= innerWidth"), path
 
 
-def test_a_bars_page_opens_in_plain_words_and_lists_every_pit(visit, site):
+def test_a_bars_page_opens_in_plain_words_and_lists_the_deepest_pits(visit, site):
     page, result = visit(site / "simulated-straight/report.html"), rebarscan.load(site / "simulated-straight")
     lead = page.inner_text(".lead").replace("\N{NBSP}", " ")
     assert f"taken {result.corrosion.mean_percent:.1f} % of its section" in lead
     assert f"breaks at {result.capacity.ultimate_force_kN:.1f} kN" in lead
-    many = replace(result, pits=result.pits * 3)
-    assert bar_page(many).partition(b"<h2>Pits")[2].partition(b"</table>")[0].count(b"<tr>") == 1 + len(many.pits) > 12
+    assert page.locator("#pits tbody tr").count() == 8 < len(result.pits)
+    assert f"deepest of {len(result.pits)}" in page.inner_text("main")
 
 
 def test_the_index_sorts_filters_and_maps_each_bar(visit, site):

@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 
 import rebarscan
 from rebarscan import plots
-from rebarscan.report.bar_page import bar_page
+from rebarscan.report.bar_page import drawn_page
 from rebarscan.report.cloud import cleaned_cloud
 from rebarscan.simulate import Scanner
 from rebarscan.simulate.specimens import sample_bar
@@ -76,7 +76,8 @@ def test_the_cleaned_cloud_has_each_points_depth_in_the_scans_unit(short_bar, sh
 def test_the_page_of_a_long_thick_bar_stays_under_3_mb():
     bar = sample_bar(32, 1400, 180, True, 300, ((100, 600),), True)
     assert (
-        len(bar_page(rebarscan.analyze(Scanner(spacing=(0.5, 0.5)).cluttered(bar).cloud(bar), fy_MPa=500))) < 3_000_000
+        len(drawn_page(rebarscan.analyze(Scanner(spacing=(0.5, 0.5)).cluttered(bar).cloud(bar), fy_MPa=500))())
+        < 3_000_000
     )
 
 

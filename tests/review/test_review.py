@@ -10,7 +10,7 @@ import rebarscan
 from rebarscan.batch.scans import analyze_scans
 from rebarscan.batch.workers import Workers
 from rebarscan.report.outputs import Outputs
-from rebarscan.review import Session, serve
+from rebarscan.review import ScanFolder, Session, serve
 from rebarscan.settings import Settings
 from rebarscan.simulate import Bar, Hole, Leg, Scanner
 from rebarscan.simulate.writing import cloud_bytes
@@ -25,7 +25,9 @@ def address(scan_file, tmp_path):
     cloud = Scanner((0.5, 0.5), holes=(Hole(40, 60, 0, 150),)).cloud(Bar(legs=(Leg(100),)))
     (gap := tmp_path / "gap.asc").write_bytes(cloud_bytes(cloud))
     given = tmp_path / "out", Settings(fy_MPa=500), Outputs()
-    server, address = serve(Session(list(analyze_scans([scan_file, gap], *given, Workers(1))), *given, print))
+    server, address = serve(
+        Session(ScanFolder(list(analyze_scans([scan_file, gap], *given, Workers(1))), *given, print))
+    )
     threading.Thread(target=server.serve_forever, args=(0.02,)).start()
     yield address
     server.shutdown()

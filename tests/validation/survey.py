@@ -91,11 +91,11 @@ def print_field(group, seeds):
         print(f"- {kind}, seed {seed}, is refused and not counted: {reason}")
     for kind, seed, found, doubted in runs:
         if misled := natural.misleading(found, doubted):
-            print(f"- {kind}, seed {seed}: { {name: round(error.size, 2) for name, error in misled.items()} }")
+            print(f"- {kind}, seed {seed}: { {name: round(float(error.size), 2) for name, error in misled.items()} }")
 
 
 if __name__ == "__main__":
-    first, last = map(int, sys.argv[1:] or (41, 43))
+    first, last = map(int, sys.argv[1:] or (51, 53))
     for group in GROUPS:
         print_field(group, range(first, last + 1))
     print_errors(range(first, last + 1))

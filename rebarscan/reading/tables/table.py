@@ -42,6 +42,7 @@ class Table:
     rows: list[Row]
     notes: list[str]
     usage: list[str]  # which columns were used, and which only carried along
+    separator: str | None = None
 
 
 def parse_table(sheets: Sequence[Sheet], columns: Sequence[Column], required: str) -> Table:
@@ -72,7 +73,9 @@ def parse_table(sheets: Sequence[Sheet], columns: Sequence[Column], required: st
             for (sheet, _), part in zip(chosen, parts, strict=True)
         ]
     usage = dict.fromkeys(line for part in parts for line in part.usage)
-    return Table([row for part in parts for row in part.rows], list(dict.fromkeys(notes)), list(usage))
+    return Table(
+        [row for part in parts for row in part.rows], list(dict.fromkeys(notes)), list(usage), chosen[0][0].separator
+    )
 
 
 def _header(sheet: Sheet, vocabulary: Vocabulary, required: str) -> tuple[int, int]:
