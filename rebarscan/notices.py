@@ -47,6 +47,7 @@ _CATALOGUE = {
         "load_misfit": "load",
         "pit_or_dent": "pits",
         "zone_partly_hidden": "yield_zones corrosion load",
+        "zone_on_islands": "yield_zones corrosion pits hook_force capacity load",
         "front_hidden": "yield_zones corrosion hook_force load",
         "zone_one_side_of_cut": "yield_zones hook_force",
         "gap_left_out": "corrosion pits capacity",

@@ -8,6 +8,7 @@ from typing import Any
 
 _UNITS = {"mm2": "mm²", "mm": "mm", "MPa": "MPa", "kN": "kN", "percent": "%", "deg": "°", "g": "g"}
 _UNIT_AT_END = re.compile(rf"_({'|'.join(_UNITS)})$")
+_UNIT_IN_BRACKETS = re.compile(r"(.+?) *[(\[]([^()\[\]]{1,12})[)\]]")
 _TWO_DIGITS_BELOW = 3.55  # the Particle Data Group's rule for rounding an uncertainty
 
 
@@ -24,7 +25,7 @@ class Quantity:
     @property
     def label(self) -> str:
         """For an axis."""
-        words = as_text(self.name), self.symbol and f"${self.symbol}$", self.unit and f"({self.unit})"
+        words = as_text(self.name), self.symbol and f"${self.symbol}$", self.unit and f"({as_text(self.unit)})"
         return " ".join(filter(None, words))
 
     def interval(self, bar: Mapping[str, Any]) -> float | None:
@@ -77,6 +78,8 @@ def in_words(key: str) -> tuple[str, str]:
 def quantity_of(key: str) -> Quantity:
     """Of any column, a user's own too."""
     words, unit = in_words(key)
+    if bracketed := _UNIT_IN_BRACKETS.fullmatch(words):
+        words, unit = bracketed.groups()
     return QUANTITIES.get(key) or Quantity(key, words[:1].upper() + words[1:] if key.isascii() else words, unit=unit)
 
 

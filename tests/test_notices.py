@@ -52,7 +52,7 @@ def test_terminal_pages_and_summary_mark_the_doubted_figures(flawed, tmp_path, c
 def test_a_campaign_marks_the_doubted_figures(flawed, tmp_path, capsys):
     (tmp_path / "bars.csv").write_text(f"bar,scans\nA,{flawed}\n")
     assert call("campaign", tmp_path / "bars.csv", "--out", tmp_path / "out") == 0
-    assert "doubt: A: bar: The scan has gaps" in capsys.readouterr().err
+    assert "doubt: A: The scan has gaps" in capsys.readouterr().err
     assert rows_of(tmp_path / "out/campaign.csv")[0]["doubted_figures"] == "corrosion pits capacity"
     page = (tmp_path / "out/report.html").read_text("utf-8")
     assert page.index("too large to bridge") < page.index('<abbr class="doubted"')

@@ -51,7 +51,7 @@ def unyielded_length(bar: ResidualBar, given: Settings) -> UnyieldedLength | Non
     if not (hook and before):
         return None
     if (front := before[-1].end_mm) >= hook.start_mm:
-        return UnyieldedLength(0.0)
+        return UnyieldedLength(0.0, max(hook.start_mm + before[-1].end_uncertainty_mm - front, 0) / COVERAGE)
     reaches = [end + bar.nominal.diameter_mm / 2 for start, end in bar.undecided if start < hook.start_mm]
     doubt = max(before[-1].end_uncertainty_mm, min(max(reaches, default=front), hook.start_mm) - front)
     return UnyieldedLength(hook.start_mm - front, math.hypot(doubt, hook.start_uncertainty_mm) / COVERAGE)
@@ -165,8 +165,8 @@ def _notices_on_front(bar: ResidualBar, given: Settings) -> list[Notice]:
             )
         ]
     if not zones and hook:
-        reached = "it is unknown whether F_y was reached," if bar.undecided else "F_y was not reached"
-        return [notice("no_yield_zone", f"No yield zone was found, so {reached} and the hook force is unknown.")]
+        text = "No yield zone was found, so nothing shows that F_y was reached, and the hook force is unknown."
+        return [notice("no_yield_zone", text)]
     if hook and given.unyielded_length_mm is None and zones[0].start_mm >= hook.start_mm:
         return [
             notice(

@@ -68,8 +68,9 @@ def campaign_files(campaign: Campaign, outputs: Outputs) -> dict[str, bytes]:
     questions, bars = campaign._questions, campaign.bars
     groups = grouped(bars, questions.group_by, campaign._table.separator) if questions.group_by else {}
     columns = short_columns(bars, questions)
-    files["table.csv"] = as_csv(bars, columns)
-    if questions.tex:
+    if "csv" in questions.formats:
+        files["table.csv"] = as_csv(bars, columns)
+    if "tex" in questions.formats:
         name = outputs.titles.title or campaign.name
         files["table.tex"] = as_tex(name, list(groups.values()) or [bars], columns)
         if questions.group_by:

@@ -34,7 +34,7 @@ class Questions:
     group_by: str | None = None
     against: tuple[str, ...] = ()
     columns: tuple[str, ...] = ()  # of the short table
-    tex: bool = False
+    formats: tuple[str, ...] = ()  # in which that is written
 
     def about(self, table: Table) -> "Questions":
         """With each column as `campaign.csv` names it."""

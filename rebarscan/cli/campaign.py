@@ -69,9 +69,9 @@ def campaign(
     against: Annotated[
         list[str] | None, typer.Option(metavar="COLUMN", help="Plot the main results against it. May be repeated.")
     ] = None,
-    form: Annotated[
-        Form, typer.Option("--table", metavar="csv|tex", help="Also write the short table for LaTeX.")
-    ] = Form.csv,
+    forms: Annotated[
+        list[Form] | None, typer.Option("--table", metavar="tex|csv", help="Write the short table. May be repeated.")
+    ] = None,
     columns: Annotated[
         list[str] | None, typer.Option(metavar="COLUMN,...", help="Of the short table. [default: the main figures]")
     ] = None,
@@ -103,7 +103,7 @@ def campaign(
     from rebarscan.report.outputs import Outputs
 
     chosen = tuple(name.strip() for names in csv.reader(columns or ()) for name in names if name.strip())
-    questions = Questions(group_by, tuple(against or ()), chosen, form == Form.tex)
+    questions = Questions(group_by, tuple(against or ()), chosen, tuple(each.value for each in forms or ()))
     outputs = Outputs(not no_report, options.formats(figures))
     titles = {"title": title, "project": project, "author": author, "checker": checker}
     with compile_notice(jobs) as notify, progress("bars") as advance:

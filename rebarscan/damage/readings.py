@@ -76,7 +76,10 @@ class CountedSlices:
 def strain_readings(slices: CountedSlices, reading: Strain) -> tuple[list[Loss], OtherReading | None]:
     """The loss at both ends of the strain's interval, and the loss if the undecided stretches yielded."""
     below, above = (np.interp(slices.station, reading.stations, each) for each in (reading.below, reading.above))
-    longest, shortest = slices.unyielded.copy(), slices.unyielded | within(slices.station, reading.doubtful)
+    longest, shortest = (
+        slices.unyielded.copy(),
+        slices.unyielded | within(slices.station, reading.doubtful + reading.on_islands),
+    )
     for front in (front for zone in reading.zones for front in (zone.start, zone.end) if not front.is_open):
         to_foot = front.foot - front.station
         longest &= ~within(slices.station, [sorted((front.foot, front.outer + 1.4 * to_foot))])

@@ -76,6 +76,13 @@ def notices_on_yield(bar: SlicedBar, intact: IntactSurface, reading: Strain, set
             "is left out of the levels, but their intervals hold it. If the zone is two, give them with --yield-zone."
         )
         notices.append(notice("zone_partly_hidden", text))
+    if reading.on_islands:
+        text = (
+            f"The yield from {listed(reading.on_islands)} shows only in small smooth areas, which may be high spots of "
+            "a corroded surface. Then less has yielded and more has corroded, which the intervals of the loss hold. "
+            "If you can see the zone on the bar, give it with --yield-zone."
+        )
+        notices.append(notice("zone_on_islands", text))
     for front in (front for zone in reading.zones for front in (zone.start, zone.end) if front.is_hidden):
         text = (
             f"A yield front lies somewhere from {min(front.inner, front.outer):.0f} to "

@@ -1,6 +1,7 @@
 """A table for a paper, in the style of LaTeX's booktabs."""
 
 import re
+import textwrap
 import unicodedata
 from collections.abc import Sequence
 
@@ -12,6 +13,7 @@ _ESCAPED = {each: rf"\{each}" for each in "&%$#_{}"} | {
     "²": r"\textsuperscript{2}", "³": r"\textsuperscript{3}", "±": r"$\pm$", "≥": r"$\geq$", "≤": r"$\leq$",
     "°": r"\textdegree{}", "\N{MINUS SIGN}": "$-$", "\N{MICRO SIGN}": r"$\mu$", "⌀": r"\O{}", "∅": r"\O{}",
 }  # fmt: skip
+_HEADING_WIDTH = 9  # letters
 _GREEK = re.compile("[αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΦΨΩ]")
 
 
@@ -29,7 +31,9 @@ def _greek(letter: re.Match[str]) -> str:
 def heading(quantity: Quantity) -> tuple[str, str]:
     """Its symbol or else its name, over its unit."""
     symbol = re.sub(r"_\{(.*)\}", r"_{\\mathrm{\1}}", _GREEK.sub(_greek, quantity.symbol))
-    return f"${symbol}$" if symbol else escaped(quantity.name), escaped(quantity.unit and f"({quantity.unit})")
+    lines = r"\\".join(map(escaped, textwrap.wrap(quantity.name, _HEADING_WIDTH, break_long_words=False)))
+    name = rf"\shortstack{{{lines}}}" if len(quantity.name) > _HEADING_WIDTH else lines
+    return f"${symbol}$" if symbol else name, escaped(quantity.unit and f"({quantity.unit})")
 
 
 def number(value: str, interval: str, at_least: bool = False, doubted: bool = False) -> str:

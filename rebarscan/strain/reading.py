@@ -5,12 +5,13 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy import ndimage
 
 from rebarscan._numerics.arrays import COVERAGE, Array, spans_of, within
 from rebarscan.comparison import ComparedBar
 from rebarscan.intact import BarFit, Fitter, Sizes, priors, smooth_share
 from rebarscan.relief import Spread
-from rebarscan.relief.cells import all_round
+from rebarscan.relief.cells import ROWS_PER_DIAMETER, all_round
 from rebarscan.settings import Spans
 from rebarscan.strain.evidence import STRAINS
 from rebarscan.strain.fronts import FRONT_WIDTH
@@ -20,6 +21,7 @@ from rebarscan.strain.weighing import Weighed, weigh_bar
 from rebarscan.strain.zones import Zone, find_zones, given_zone
 from rebarscan.surface import ScannedBar
 
+_PLAINLY_INTACT = 1 / 3  # of the circumference, over a diameter of bar
 _ONE_SIDED = 0.15  # standard error of a strain that only a narrow arc shows, relative: the axis may lie aside
 
 
@@ -34,6 +36,7 @@ class Strain:
     undecided: Spans  # counted as corrosion, though it may have yielded
     even: Spans  # bands of smooth, even loss
     spread: Spread | None
+    on_islands: Spans = ()  # zones whose strain only small smooth areas show, which may be the top of corrosion
     from_outside: bool = False  # all of the bar is thinner than another scan of its steel, which gives the rolled size
 
 
@@ -76,6 +79,11 @@ def _read(compared: ComparedBar, given: Spans | None, loaded: bool | None, size:
     beyond = np.where(within(stations, undecided), posterior.yielded / 8, POSSIBLE)
     axis = COVERAGE * _ONE_SIDED * strain * (1 - evidence.support) ** 2 * (weighed.spread is None)
     below = np.minimum(np.hypot(np.maximum(strain - posterior.quantile(POSSIBLE), 0), axis), strain)
+    on_islands = () if given is not None or weighed.spread or compared.registered else _on_islands(zones, weighed)
+    # The islands may lie as far below the intact surface as those of the least strained part do.
+    for span in on_islands:
+        rings = within(stations, [span])
+        below[rings] = np.maximum(below, np.minimum(strain, np.quantile(strain[rings], 0.25)))[rings]
     above = np.hypot(np.maximum(posterior.quantile(1 - beyond) - strain, 0), axis) * (
         inside | (posterior.yielded > beyond)
     )
@@ -85,7 +93,15 @@ def _read(compared: ComparedBar, given: Spans | None, loaded: bool | None, size:
         tuple((start, end) for start, end in spans_of(stations, rings) if end - start > bar.diameter)
         for rings in (doubtful, even)
     )
-    return Strain(stations, sizes, zones, below, above, doubtful_spans, undecided, even_spans, weighed.spread)
+    return Strain(
+        stations, sizes, zones, below, above, doubtful_spans, undecided, even_spans, weighed.spread, on_islands
+    )
+
+
+def _on_islands(zones: list[Zone], weighed: Weighed) -> Spans:
+    stations, support = weighed.evidence.stations, ndimage.uniform_filter1d(weighed.evidence.support, ROWS_PER_DIAMETER)
+    spans = ((float(zone.start.station), float(zone.end.station)) for zone in zones)
+    return tuple(span for span in spans if support[within(stations, [span])].max(initial=0) < _PLAINLY_INTACT)
 
 
 def _found_zones(weighed: Weighed, bar: ScannedBar) -> list[Zone]:

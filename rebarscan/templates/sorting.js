@@ -12,7 +12,7 @@ function compare(first, second) {
   const terms = [...heading.querySelectorAll("a")];
   terms.forEach((term) => term.replaceWith(...term.childNodes)); // the whole heading sorts, so a sign leads to the glossary
   button.append(...heading.childNodes);
-  heading.append(button, ...terms.map((term) => Object.assign(term, { textContent: "ⓘ", ariaLabel: "In the glossary", className: "term on-screen" })));
+  heading.append(button, ...terms.map((term) => Object.assign(term, { textContent: " (i)", ariaLabel: "In the glossary", className: "term on-screen" })));
   button.addEventListener("click", () => {
     const sign = heading.getAttribute("aria-sort") === "ascending" ? -1 : 1;
     headings.forEach((other) => other.removeAttribute("aria-sort"));

@@ -58,6 +58,14 @@ def symbol(text: str) -> Markup:
     return Markup(re.sub(r"\$(.+?)\$", set_out, str(escape(text))))
 
 
+def bars_named(names: Sequence[str], among: Sequence[str]) -> str:
+    """By those that are left out, if they are few."""
+    others = [name for name in among if name not in names]
+    if len(among) > 1 and len(others) <= len(among) // 4:
+        return f"All but {listed(others)}" if others else "All bars"
+    return ", ".join(names)
+
+
 def listed(words: Iterable[str]) -> str:
     *first, last = [*words] or [""]
     return f"{', '.join(first)} and {last}" if first else last
@@ -72,8 +80,8 @@ def without_hooks(notices: Iterable[Notice]) -> list[Notice]:
     ]
 
 
-def shared(bars: Sequence[tuple[str, Sequence[Notice]]], severity: str) -> list[tuple[list[str], str]]:
-    """Each sentence once with the bars that it is about, the commonest first. No names stand for all bars.
+def shared(bars: Sequence[tuple[str, Sequence[Notice]]], severity: str) -> list[tuple[str, str]]:
+    """Each sentence once with the bars that it is about, the commonest first.
 
     Sentences that differ only in their numbers become one with ranges, unless they are doubts.
     """
@@ -89,7 +97,7 @@ def shared(bars: Sequence[tuple[str, Sequence[Notice]]], severity: str) -> list[
     once = sorted(
         ((list(dict.fromkeys(each)), message) for message, each in names.items()), key=lambda pair: -len(pair[0])
     )
-    return [([] if len(each) == len(bars) > 1 else each, message) for each, message in once]
+    return [(bars_named(each, [name for name, _ in bars]), message) for each, message in once]
 
 
 def _with_ranges(messages: list[str]) -> str:

@@ -1,5 +1,6 @@
 import datetime
 import re
+from dataclasses import replace
 from pathlib import Path
 from urllib.parse import urlparse
 from urllib.request import url2pathname
@@ -9,7 +10,9 @@ import pytest
 import shapely
 
 import rebarscan
+from rebarscan.notices import notice
 from rebarscan.report.bar_page import drawn_page
+from rebarscan.titles import Titles
 from tests.commands import ROOT, call
 
 
@@ -121,7 +124,12 @@ def test_campaign_and_pullout_pages(visit, tmp_path):
     call("pullout", ROOT / "examples/bazant_sener.csv", "--out", tmp_path)
     page = visit(tmp_path / "report.html")
     assert page.locator("#bars tbody tr").count() == 22
-    assert page.inner_text("#bars tbody tr").split()[-4:] == ["39.1", "65.3", "51.7", "49.5"]
+    assert page.inner_text("section:has-text('Hooks against') tbody tr").split()[-4:] == [
+        "39.1",
+        "65.3",
+        "51.7",
+        "49.5",
+    ]
     assert "1.422" in visit(tmp_path / "pullout.html").inner_text("body")
 
 
@@ -144,10 +152,17 @@ def test_every_page_stands_alone_and_fits_a_phone_and_a_sheet_of_paper(visit, si
     for path in pages:
         page = visit(path)
         assert f"{datetime.date.today()} by rebarscan {rebarscan.__version__}" in page.inner_text("main")
-        stated = ["bazant_sener.csv", "Bažant"] if "series" in path.parts else ["252 MPa", "200000 MPa", "2 MPa"]
+        stated = ["bazant_sener.csv", "Bažant"] if "series" in path.parts else ["252 MPa", "2 MPa"]
         stated += ["45.5 MPa", ".asc", "Zheng and Liu"] * (path.name != "pullout.html")
         assert [each for each in stated if each not in page.inner_text("#basis")] == [], path
-        for link in page.eval_on_selector_all("a[href]", "(links) => links.map((a) => a.href.split('#')[0])"):
+        assert not re.findall(
+            r"--[a-z]{2,}|\b[a-z]+_[a-z_]*(?:mm2?|MPa|kN|percent)\b|Not drawn", page.inner_text("main")
+        ), path
+        for term in page.eval_on_selector_all("a.term", "(links) => links.map((a) => a.hash)"):
+            assert page.locator(f"#glossary {term}").count() == 1
+        for link in page.eval_on_selector_all(
+            "a[href]", "(links) => links.map((a) => new URL(a.getAttribute('href'), location).href.split('#')[0])"
+        ):
             assert Path(url2pathname(urlparse(link).path)).exists(), link
         page.set_viewport_size({"width": 390, "height": 800})
         assert page.evaluate("document.documentElement.scrollWidth <= innerWidth"), path
@@ -180,3 +195,32 @@ def test_the_index_sorts_filters_and_maps_each_bar(visit, site):
     assert names() == ["ribbed"]
     page.select_option("#state", "checked")
     assert names() == []
+
+
+def test_a_straight_bars_report_has_no_talk_of_hooks(visit, site):
+    assert "hook" not in visit(site / "simulated-ribbed/report.html").inner_text("main").lower()
+
+
+def test_the_first_sheet_holds_the_picture_the_figures_the_doubts_and_the_signatures(visit, hooked_result, tmp_path):
+    doubts = [notice("front_hidden", f"{number}: {'A long doubt. ' * 20}") for number in range(3)]
+    titles = Titles("Edge beams <east>", "Bridge 12", "A. Author", "C. Checker")
+    (path := tmp_path / "report.html").write_bytes(drawn_page(replace(hooked_result, notices=doubts))(titles=titles))
+    page = visit(path)
+    page.emulate_media(media="print")
+    page.set_viewport_size({"width": 688, "height": 1017})  # A4, less its margins
+    for part in ("#bar", ".findings >> nth=0", ".doubts", ".signatures"):
+        assert 0 < (box := page.locator(part).bounding_box())["y"] < 1017 - box["height"]
+    assert all(each in page.inner_text("main") for each in vars(titles).values())
+
+
+def test_a_phone_shows_the_corrosion_without_scrolling_sideways(visit, site):
+    page = visit(site / "index.html")
+    page.set_viewport_size({"width": 390, "height": 800})
+    assert page.eval_on_selector(".scrolls", "(box) => box.scrollWidth <= box.clientWidth")
+    assert page.locator("#bars tbody tr:first-child td:visible").count() == 3
+
+
+def test_a_point_carries_its_bars_name_and_leads_to_its_page(visit, site):
+    page = visit(site / "index.html")
+    page.click("figure svg a:has(title:text('simulated-ribbed'))")
+    assert page.inner_text("h1") == "simulated-ribbed"

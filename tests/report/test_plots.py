@@ -42,8 +42,10 @@ def test_plots_show_the_results_own_numbers(hooked_result):
     stations, areas = plots.area(hooked_result, axes()).lines[0].get_data()
     assert areas[750] == hooked_result.profile["area_mm2"][750]
     assert stations[750] == pytest.approx(150)
-    stress, force = plots.hook_force(hooked_result, axes()).lines[0].get_data()
-    assert np.interp(2, stress, force) == pytest.approx(hooked_result.anchorage.hook_force_kN)
+    own, thesis = plots.hook_force(hooked_result, axes()).lines[:2]
+    assert own.get_label().startswith("This bar")
+    assert np.interp(2, *own.get_data()) == pytest.approx(hooked_result.anchorage.corroded_hook_force_kN)
+    assert np.interp(2, *thesis.get_data()) == pytest.approx(hooked_result.anchorage.hook_force_kN)
     x, y = plots.section(hooked_result, axes()).patches[1].get_xy().T
     assert (x[:-1] @ y[1:] - x[1:] @ y[:-1]) / 2 == pytest.approx(hooked_result.weakest.area_mm2, rel=3e-4)
 
@@ -84,4 +86,4 @@ def test_the_page_of_a_long_thick_bar_stays_under_3_mb():
 def test_a_result_shows_as_a_table_that_says_what_to_give(short_cloud):
     html = rebarscan.analyze(rebarscan.Scan(short_cloud, name="<b>&"))._repr_html_()
     assert "<caption>&lt;b&gt;&amp;</caption>" in html
-    assert "give --fy, --bond-stress, --unyielded-length" in html
+    assert "unknown without the yield strength" in html

@@ -12,7 +12,8 @@ from rebarscan.batch.workers import Workers
 from rebarscan.report.outputs import Outputs
 from rebarscan.review import ScanFolder, Session, serve
 from rebarscan.settings import Settings
-from rebarscan.simulate import Bar, Hole, Leg, Scanner
+from rebarscan.simulate import Bar, Hole, Leg, Scanner, Zone
+from rebarscan.simulate.specimens import as_rolled
 from rebarscan.simulate.writing import cloud_bytes
 from tests.commands import call, contents, posix_only, result_of, rows_of, start
 
@@ -185,3 +186,35 @@ def test_a_bar_that_was_never_loaded_loses_its_zone_and_keeps_that_answer(page, 
     page.wait_for_url("**/gap/report.html")
     assert "schema = 3" in scan_file.with_name("bar.asc.trim.toml").read_text("utf-8")
     assert not rebarscan.analyze(scan_file).yield_zones
+
+
+@posix_only
+def test_a_tables_bars_are_reviewed_with_their_own_materials_and_a_reading_is_one_click(browser, tmp_path):
+    band = as_rolled(Bar(legs=(Leg(240),), zones=(Zone(70, 170, 0.022, 0.022),)))
+    (tmp_path / "band.asc").write_bytes(cloud_bytes(Scanner((0.35, 0.35), 0.012, posed=False).cloud(band)))
+    (table := tmp_path / "bars.csv").write_text("bar,scans,fy_MPa,days\nA/1,band.asc,400,30\n")
+    call("campaign", table, "--out", tmp_path / "out", "--group-by", "days")
+    with start("review", table, "--out", tmp_path / "out", "--no-browser") as process, browser.new_context() as context:
+        try:
+            (page := context.new_page()).goto(process.stdout.readline().strip())
+            page.click("tbody th a")
+            assert "400 MPa" in page.inner_text("#inputs")
+            assert page.locator("#track .undecided").count() == 1
+            page.click("#as-yield-0")
+            assert now(page, "yield_zones_length_mm") == pytest.approx(100, abs=12)
+            assert (
+                page.eval_on_selector_all(
+                    "#corrections input", "(all) => all.map((box) => box.scrollWidth <= box.clientWidth)"
+                )
+                == [True] * 2
+            )
+            page.click("#as-corrosion-0")
+            assert now(page, "yield_zones_length_mm") == 0
+            assert page.get_attribute("#as-corrosion-0", "aria-pressed") == "true"
+            page.click("#save")
+            page.wait_for_url("**/index.html")
+        finally:
+            process.send_signal(signal.SIGINT)
+    (row,) = rows_of(tmp_path / "out/campaign.csv")
+    assert (bool(row["checked_on"]), row["doubted_figures"]) == (True, "")
+    assert rows_of(tmp_path / "out/groups.csv")[0]["bars_in_doubt"] == "0"

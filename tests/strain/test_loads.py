@@ -1,5 +1,6 @@
 """Bars that a simulated load yielded. The truth is the simulator's force, integrated along the bar."""
 
+import json
 from dataclasses import replace
 from itertools import combinations
 
@@ -7,6 +8,7 @@ import numpy as np
 import pytest
 
 import rebarscan
+from rebarscan.notices import doubted_figures
 from rebarscan.simulate import Bar, Leg, Load, Pit, Scanner, Steel
 from rebarscan.simulate.specimens import as_rolled
 from rebarscan.simulate.truth import true_figures
@@ -97,3 +99,14 @@ def test_the_simulator_writes_a_curve_that_gives_its_load_back(tmp_path):
     assert call("analyze", scan, "--steel-curve", tmp_path / "bar.asc.steel.tsv", "--out", tmp_path / "out") == 0
     assert result_of(tmp_path / "out/bar")["load"]["peak_force_kN"] == pytest.approx(1.2 * 0.252 * AREA, rel=0.02)
     assert "What the bar went through" in (tmp_path / "out/bar/report.html").read_text("utf-8")
+
+
+def test_a_zone_that_only_islands_in_corrosion_show_is_in_doubt(tmp_path):
+    options = "--hook 180 --corrosion spreading --loss 4.5 --cover 60 --pits 0 --spacing 0.35 --seed 5"
+    assert call("simulate", tmp_path / "bar.asc", *options.split()) == 0
+    truth, result = json.loads(next(tmp_path.glob("*.truth.json")).read_text()), rebarscan.analyze(tmp_path / "bar.asc")
+    assert "hook_force" in doubted_figures(result.notices)
+    assert (
+        abs(result.corrosion.mean_percent - truth["mean_corrosion_percent"]) < result.corrosion.mean_uncertainty_percent
+    )
+    assert abs(result.weakest.loss_percent - truth["worst_loss_percent"]) < result.weakest.loss_uncertainty_percent
