@@ -23,6 +23,7 @@ FIGURES = (
     "codes",
     "capacity",
     "load",
+    "fracture",
 )
 
 # By severity: each code, and what it affects. Programs rely on the codes, so none is renamed or used for another cause.
@@ -44,6 +45,8 @@ _CATALOGUE = {
         "yield_undecided": "yield_zones nominal corrosion pits hook_force capacity load",
         "size_not_standard": "nominal corrosion pits",
         "fit_misses": f"yield_zones ribs load {_SECTION}",
+        "neck_hides_corrosion": "fracture corrosion pits capacity",
+        "no_gripped_end": f"fracture yield_zones {_SECTION}",
         "load_misfit": "load",
         "pit_or_dent": "pits",
         "zone_partly_hidden": "yield_zones corrosion load",
@@ -78,6 +81,8 @@ _CATALOGUE = {
         "corrections_dropped": "corrosion yield_zones hook_force",
         "surface_marked": f"yield_zones {_SECTION}",
         "scan_gone": "",
+        "seen_in_part": _SECTION,
+        "pieces_in_line": "",
         "noisy_scan": "pits yield_zones",
         "sparse_scan": "pits",
         "ribs_coarsely_scanned": "area nominal ribs hook_force",
@@ -137,6 +142,9 @@ _CATALOGUE = {
         "points_and_mesh": "",
         "unit_converted": "",
         "clutter_removed": "",
+        "crossing_rods": "",
+        "grip_marks": "",
+        "neck_left_out": "",
         "mill_marks": "",
         "dents": "",
         "residue_removed": "",

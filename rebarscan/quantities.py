@@ -35,7 +35,8 @@ class Quantity:
         return self.affected in (bar.get("doubted_figures") or "").split()
 
     def is_lower_bound(self, bar: Mapping[str, Any]) -> bool:
-        return self.affected in ("corrosion", "pits") and bool(bar.get("corrosion_is_lower_bound"))
+        is_seen = self.key != "weakest_loss_percent" or not bar.get("seen_share")  # that takes the hidden side as alike
+        return self.affected in ("corrosion", "pits") and bool(bar.get("corrosion_is_lower_bound")) and is_seen
 
     def written(self, bar: Mapping[str, Any]) -> tuple[str, str]:
         """The value and its interval, rounded to that. What is unknown is empty."""
@@ -96,6 +97,9 @@ _KNOWN: dict[str, tuple[str, str, int, str, str]] = {
     "yielded_length_mm": ("Yield penetration", "L_y", 0, "yield_zones", "Ly"),
     "unyielded_length_mm": ("Unyielded length", "L_{uy}", 0, "yield_zones", "Luy"),
     "hook_angle_deg": ("Hook", "", 0, "hook", "hook"),
+    "alike_mean_corrosion_percent": ("Mean corrosion if the hidden side is alike", "", 1, "", "seen"),
+    "uniform_strain_percent": ("Uniform strain", "", 1, "fracture", "uniform"),
+    "area_reduction_percent": ("Reduction of area", "Z", 0, "fracture", "Z"),
     "rib_pitch_mm": ("Rib pitch", "", 2, "ribs", ""),
     "bond_stress_MPa": ("Assumed bond stress", "τ", 1, "", "bond"),
     "residual_yield_force_kN": ("Yield force now", "F_{y,res}", 1, "capacity", "Fy"),

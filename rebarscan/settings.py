@@ -26,7 +26,7 @@ MATERIALS = (
     "test_gauge_mm",
 )  # fmt: skip
 CONCRETE = ("fc_MPa", "fcm_MPa", "fck_MPa")
-PATCHES = ("intact_patches", "corroded_patches")
+PATCHES = ("intact_patches", "corroded_patches", "aside_patches", "steel_patches")
 
 # Wide enough for any bar, steel or concrete, and narrow enough to catch a value in another unit.
 RANGES: dict[str, tuple[float, float]] = {
@@ -119,6 +119,8 @@ class Settings:
     yield_zones_mm: Spans | None = None  # None finds them; () says that there are none
     intact_patches: Patches = ()
     corroded_patches: Patches = ()
+    aside_patches: Patches = ()
+    steel_patches: Patches = ()
     use_trim_file: bool = True
 
     def __post_init__(self) -> None:

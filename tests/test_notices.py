@@ -45,8 +45,16 @@ def test_terminal_pages_and_summary_mark_the_doubted_figures(flawed, tmp_path, c
         page = (tmp_path / name).read_text("utf-8")
         assert page.index("too large to bridge") < page.index("<table") < page.index("stray points")
         assert '<abbr class="doubted"' in page
-    marked = re.findall(r'<th scope="row">(\w+ ?\w*)(?:(?!</th>).)*doubted', page)
-    assert marked == ["Mean corrosion", "Peak corrosion", "Pitting factor", "Pits ", "Weakest section"]
+    marked = re.findall(r'<th scope="row"><a [^>]*>(\w+ ?\w*)(?:(?!</th>).)*doubted', page)
+    assert marked == [
+        "Mean corrosion",
+        "Peak corrosion",
+        "Mass lost",
+        "Deepest pit",
+        "Yield force",
+        "Weakest section",
+        "Pitting factor",
+    ]
 
 
 def test_a_campaign_marks_the_doubted_figures(flawed, tmp_path, capsys):

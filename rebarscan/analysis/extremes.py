@@ -69,7 +69,9 @@ def extremes_of(bars: list[ResidualBar], given: Settings) -> tuple[Extremes | No
     level = max(COVERAGE * bar.errors.level / bar.nominal.area_mm2 for bar in bars)
     try:
         loss = _extreme(losses, member * blocks / length, 100 * level, 100)
-        depth = _extreme(depths, member * blocks / length, level * radius / 2, 2 * radius)
+        depth = _extreme(
+            depths, member * blocks / length / min(bar.seen_share for bar in bars), level * radius / 2, 2 * radius
+        )
     except RebarScanError as error:
         return None, [notice("too_few_blocks", f"The worst section in {member:g} mm is unknown: {error}.")]
     text = (

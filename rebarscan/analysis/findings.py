@@ -1,8 +1,12 @@
 """Puts geometry and damage together as a `Result` that has no forces yet."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from rebarscan._numerics.arrays import COVERAGE, Array
+from rebarscan.analysis.fracture import fracture_of
+from rebarscan.analysis.parts import parts_of
 from rebarscan.analysis.profile import build_profile
 from rebarscan.analysis.residual import Errors, ResidualBar, Slices
 from rebarscan.analysis.result import Provenance, Result, Weakest
@@ -37,21 +41,26 @@ def build_result(
     if settings.intact_patches or settings.corroded_patches:
         text = "Patches of the surface were marked as intact or corroded; the intervals take those marks as right."
         notices.append(notice("surface_marked", text))
-    unstretched, profile, kind = (
-        bar.sections.area * damage.stretch,
-        build_profile(damage),
-        settings.bar_surface or kind_of(intact),
-    )
+    if settings.aside_patches or settings.steel_patches:
+        notices.append(notice("surface_marked", "Patches of the scan were marked as the bar's, or as not the bar's."))
+    unstretched, profile, exposure = bar.sections.area * damage.stretch, build_profile(damage), damage.exposure
+    kind, (fracture, on_fracture) = settings.bar_surface or kind_of(intact), fracture_of(damage, registered)
+    notices += on_fracture
+    mean_area = corrosion.mean_area_mm2 if corrosion else float(unstretched[bar.counted].mean())
+    bends = [Bend(bend.angle_deg, bend.radius, float(bend.start), bend.end) for bend in bar.bends]
     residual = ResidualBar(
         nominal,
-        mean_area=corrosion.mean_area_mm2 if corrosion else float(unstretched[bar.counted].mean()),
+        mean_area=nominal.area_mm2 * (1 - exposure.alike_mean_percent / 100) if exposure else mean_area,
         kind=kind,
         slices=Slices.of(profile, nominal, settings.slice_step_mm, kind),
         errors=Errors.of(damage.losses),
         hook=hook,
         zones=zones,
         undecided=list(damage.reading.undecided),
+        seen_share=exposure.seen_share if exposure else 1.0,
     )
+    radii = intact.radius, intact.steel.radius
+    ribs = measure_ribs(intact.pattern, radii, intact.thinning, bar.measured, intact.marks, nominal.diameter_mm)
     return Result(
         name=name,
         length_mm=bar.length,
@@ -66,19 +75,16 @@ def build_result(
         yield_zones=zones,
         other_readings=damage.other_readings,
         hook=hook,
-        bends=[Bend(bend.angle_deg, bend.radius, float(bend.start), bend.end) for bend in bar.bends],
+        bends=bends,
         kind=kind,
         twist_pitch_mm=damage.intact.pattern.twist_pitch,
-        ribs=measure_ribs(
-            intact.pattern,
-            (intact.radius, intact.steel.radius),
-            intact.thinning,
-            bar.measured,
-            intact.marks,
-            nominal.diameter_mm,
-        ),
+        ribs=ribs and (replace(ribs, rows=[]) if exposure else ribs),  # no row is seen whole
         mass=damage.mass,
         before=before_of(registered, bar),
+        place=None,
+        exposure=exposure,
+        fracture=fracture,
+        parts=parts_of(bends, bar.length, profile),
         tensile_test=None,
         anchorage=None,
         load=None,
@@ -103,4 +109,14 @@ def _weakest(damage: Damage, unstretched: Array, profile: dict[str, Array]) -> W
     )
     interval = holding(COVERAGE * np.hypot(losses.level_error, losses.slice_noise), losses.worst_doubt)
     known = None if nominal.area_uncertainty_mm2 is None else 100 * interval / nominal.area_mm2
+    if damage.exposure:
+        row, least = bar.stride * int(np.nanargmax(profile["alike_loss_percent"])), damage.exposure.alike_min_area_mm2
+        return Weakest(
+            float(bar.stations[row]),
+            least / damage.stretch[row],
+            least,
+            None,
+            100 * (1 - least / nominal.area_mm2),
+            known,
+        )
     return Weakest(float(bar.stations[row]), float(bar.sections.area[row]), float(unstretched[row]), None, loss, known)

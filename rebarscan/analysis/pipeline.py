@@ -2,8 +2,6 @@
 
 import hashlib
 import os
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from pathlib import Path
@@ -18,25 +16,19 @@ from rebarscan.analysis.findings import build_result
 from rebarscan.analysis.forces import with_forces
 from rebarscan.analysis.known import known_section
 from rebarscan.analysis.result import Provenance, Result
-from rebarscan.centreline import PointSample, find_bar
+from rebarscan.analysis.survey import Place, Survey, minding_rounding, notes_on_units
 from rebarscan.comparison import compare
 from rebarscan.damage import KnownSection, assess
-from rebarscan.errors import RebarScanError, naming
+from rebarscan.errors import naming
 from rebarscan.intact import RolledBar, settle_axis
-from rebarscan.notices import Notice, notice
+from rebarscan.notices import Notice
 from rebarscan.reading.files import file_version
 from rebarscan.reading.scans import as_scan, read_scan
-from rebarscan.reading.scans.rounding import rounding_of
-from rebarscan.reading.scans.scan import Scan
 from rebarscan.reading.trim_file import Review, Trimmed, apply_trim
 from rebarscan.settings import Settings
 from rebarscan.sizes import check_size
 from rebarscan.strain import read_strain
-from rebarscan.surface import ScannedBar, sample_faces, scan_surface, start_slicing
-from rebarscan.units import MM_PER_UNIT
-
-_COARSE_ROUNDING = 0.045  # mm; its steps then stand out from the texture of steel
-_FARTHEST = 1e12  # in the file's unit; doubles then still resolve 0.0001
+from rebarscan.surface import ScannedBar, scan_surface, start_slicing
 
 # Once it has freed so large a block, glibc keeps smaller ones for use again. Mapping them anew for each array would
 # take a tenth of an analysis. The block is never touched, so it costs no memory.
@@ -63,6 +55,7 @@ class Measured:
     known: KnownSection | None
     provenance: Provenance
     notices: list[Notice]
+    place: Place | None
 
     def result(self, known: KnownSection | None = None) -> Result:
         return with_forces(self.geometry(known), self.settings)
@@ -77,7 +70,8 @@ class Measured:
             intact = compared.intact_surface(strain.sizes)
             sliced = finish_slicing(intact.steel, intact.squashed)
             damage = assess(sliced, intact, strain, settings, known)
-            return build_result(self.name, damage, compared.registered, settings, self.provenance, self.notices)
+            found = build_result(self.name, damage, compared.registered, settings, self.provenance, self.notices)
+            return replace(found, place=self.place)
 
 
 def measure(source: Any, settings: Settings, *, diameter_is_nominal: bool = True) -> Measured:
@@ -88,15 +82,14 @@ def measure(source: Any, settings: Settings, *, diameter_is_nominal: bool = True
     with naming(path or scan.name), one_blas_thread():
         other = _other_scan(settings)
         units = settings.units or scan.units
-        notes += [*scan.notices, *_notes_on_units(scan, settings)]
-        points, mesh = _in_millimetres(scan, units or "mm")
-        with _minding_rounding(max(scan._rounding, rounding_of(scan.points)), units or "mm", notes):
-            cloud = PointSample.of(points)
-            track = find_bar(cloud)
+        survey = Survey.of(scan, units or "mm")
+        cloud, track, place = survey.bar(scan._bar, path.name if path else None)
+        notes += [*scan.notices, *notes_on_units(scan, settings), *survey.notices_on(scan._bar)]
+        with minding_rounding(survey.rounding, notes):
             notes += check_size(2 * track.radius, units, settings.diameter_mm)
             # The axis is fitted on one core.
             sha256 = in_background(lambda: scan.sha256 or hashlib.sha256(scan.points.data).hexdigest())
-            scanned = scan_surface(points, mesh, track, settle_axis(cloud, track), settings)
+            scanned = scan_surface(cloud.points, survey.mesh, track, settle_axis(cloud, track), settings)
         given = settings if diameter_is_nominal else replace(settings, diameter_mm=None)
         known = known_section(given, other, scanned, notes)
     provenance = Provenance(
@@ -111,51 +104,7 @@ def measure(source: Any, settings: Settings, *, diameter_is_nominal: bool = True
         checked=review.checked,
         comment=review.comment,
     )
-    return Measured(scan.name, scanned, settings, known, provenance, notes)
-
-
-def _in_millimetres(scan: Scan, units: str) -> tuple[Any, tuple[Any, Any] | None]:
-    """The cloud, and the mesh that it was spread over."""
-    if scan.units not in (None, *MM_PER_UNIT):
-        raise RebarScanError(f"units must be one of {', '.join(MM_PER_UNIT)}, not {scan.units!r}")
-    points = scan.points
-    if max(points.max(), -points.min()) > _FARTHEST:  # some scanners write 1e38 where they saw nothing
-        points = np.clip(points, -_FARTHEST, _FARTHEST)
-    if units != "mm":
-        points = points * MM_PER_UNIT[units]
-    points = np.require(points, requirements=["C", "W"])
-    if scan.faces is None:
-        return points, None
-    faces = np.require(scan.faces, requirements=["C", "W"])
-    return sample_faces(points, faces), (points, faces)
-
-
-def _notes_on_units(scan: Scan, settings: Settings) -> list[Notice]:
-    if settings.units and scan.units and settings.units != scan.units:
-        return [
-            notice(
-                "unit_overridden",
-                f"The file states its unit as {scan.units}, but it was read in {settings.units}, as was asked.",
-            )
-        ]
-    if not settings.units and scan.units not in (None, "mm"):
-        return [notice("unit_converted", f"The file states its unit as {scan.units}; it was converted to mm.")]
-    return []
-
-
-@contextmanager
-def _minding_rounding(step: float, units: str, notes: list[Notice]) -> Iterator[None]:
-    """Coarse rounding raises a doubt, or is named in the refusal that it may have caused."""
-    if (step := step * MM_PER_UNIT[units]) < _COARSE_ROUNDING:
-        yield
-        return
-    advice = "export it with more decimals, a finer LAS scale, or nearer the origin"
-    try:
-        yield
-    except RebarScanError as error:
-        raise RebarScanError(f"{error}. Its coordinates are rounded to {step:.2g} mm; {advice}") from None
-    text = f"The coordinates are rounded to {step:.2g} mm, which hides shallow corrosion and can invent pits; {advice}."
-    notes.append(notice("coarse_rounding", text))
+    return Measured(scan.name, scanned, settings, known, provenance, notes, place)
 
 
 def _other_scan(settings: Settings) -> Result | None:

@@ -34,7 +34,9 @@ def build_profile(damage: Damage) -> dict[str, Array]:
         "original_area_mm2": where(counted, damage.expected_area),
         "loss_percent": where(counted, loss),
         "max_depth_mm": where(counted, np.maximum(damage.depth.max(axis=1), 0) * np.sqrt(damage.stretch)),
-        "plastic_strain": damage.strain,
+        "plastic_strain": np.where(
+            bar.status == Status.NECK, damage.nominal.area_mm2 / sections.area - 1, damage.strain
+        ),
         "yielded": ~damage.intact.unyielded,
         "min_width_mm": where(whole, sections.widths[:, 0]),
         "max_width_mm": where(whole, sections.widths[:, 1]),
@@ -46,6 +48,11 @@ def build_profile(damage: Damage) -> dict[str, Array]:
         "plastic_strain_uncertainty": damage.strain_interval,
         "intact_percent": where(counted, 100 * damage.intact.intact_share),
     }
+    if damage.exposure:  # its outline is not known, and its area is the most that it can be
+        unknown = ("perimeter", "circularity", "min_", "max_width", "max_second", "centroid")
+        columns |= {name: np.full(len(loss), np.nan) for name in columns if name.startswith(unknown)}
+        share = bar.surface.share_in_view
+        columns |= {"seen_percent": 100 * share, "alike_loss_percent": where(counted, loss / np.maximum(share, 0.01))}
     return {name: values[:: bar.stride] for name, values in columns.items()}
 
 

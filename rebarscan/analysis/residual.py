@@ -27,8 +27,11 @@ class Slices:
 
     @classmethod
     def of(cls, profile: Mapping[str, Array], nominal: Nominal, step: float, kind: str | None) -> "Slices":
-        counted = counted_slices(profile)
-        columns = ("station_mm", "loss_percent", "max_depth_mm", "centroid_offset_mm")
+        counted, safer = (
+            counted_slices(profile),
+            "alike_loss_percent" if "alike_loss_percent" in profile else "loss_percent",
+        )
+        columns = ("station_mm", safer, "max_depth_mm", "centroid_offset_mm")
         station, loss, depth, offset = (np.asarray(profile[name][counted], float) for name in columns)
         shown = (profile["intact_percent"][counted] > 100 * SHOWS_STRAIN) | (kind in ("ribbed", "indented"))
         strain, error = (
@@ -59,7 +62,7 @@ class Errors:
 
     @classmethod
     def of(cls, losses: Losses) -> "Errors":
-        return cls(losses.level_error, losses.slice_noise, losses.worst_doubt)
+        return cls(losses.level_error, float(np.hypot(losses.slice_noise, losses.size_error)), losses.worst_doubt)
 
 
 @dataclass(frozen=True)
@@ -72,3 +75,4 @@ class ResidualBar:
     hook: Hook | None = None
     zones: list[YieldZone] = field(default_factory=list)
     undecided: list[tuple[float, float]] = field(default_factory=list)  # stretches that may have yielded too
+    seen_share: float = 1.0

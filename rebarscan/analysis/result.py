@@ -12,12 +12,15 @@ from rebarscan.analysis.anchorage import Anchorage
 from rebarscan.analysis.capacity import Capacity
 from rebarscan.analysis.codes import Codes
 from rebarscan.analysis.extremes import Extremes
+from rebarscan.analysis.fracture import Fracture
 from rebarscan.analysis.load import Load
+from rebarscan.analysis.parts import Part
 from rebarscan.analysis.residual import ResidualBar
 from rebarscan.analysis.shape import Before, Bend, Hook
 from rebarscan.analysis.skin import ANGLES, MOST_SLICES, CloudSample, Skin
+from rebarscan.analysis.survey import Place
 from rebarscan.analysis.tensile_test import TensileTest
-from rebarscan.damage import Chalmers, Corrosion, Damage, Mass, Nominal, OtherReading, Pit, YieldZone
+from rebarscan.damage import Chalmers, Corrosion, Damage, Exposure, Mass, Nominal, OtherReading, Pit, YieldZone
 from rebarscan.errors import RebarScanError
 from rebarscan.intact import Dent
 from rebarscan.notices import Notice
@@ -73,6 +76,10 @@ class Result:
     ribs: Ribs | None
     mass: Mass
     before: Before | None
+    place: Place | None
+    exposure: Exposure | None
+    fracture: Fracture | None
+    parts: list[Part]
     tensile_test: TensileTest | None
     anchorage: Anchorage | None
     load: Load | None

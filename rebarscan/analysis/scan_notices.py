@@ -135,7 +135,7 @@ def _shape(bar: SlicedBar, intact: IntactSurface, settings: Settings) -> list[No
         doubts.append(
             notice("mill_marks", f"{len(intact.marks)} thickened or omitted ribs are taken as the mill's marks.")
         )
-    if (hooks := sum(bend.is_hook for bend in bar.bends)) > 1:
+    if (hooks := sum(bend.is_hook for bend in bar.bends)) > 1 and bar.hook:
         doubts.append(
             notice(
                 "several_hooks", f"The bar has {hooks} bends of hook size; the one nearest an end is taken as the hook."

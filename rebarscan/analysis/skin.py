@@ -42,6 +42,8 @@ class Skin:
         (middle, axes), stations = principal_axes(bar), bar.stations[rows]
         frames = np.concatenate([bar.line.poles_at(stations)[:, None] - middle, bar.line.frames_at(stations)[:, :2]], 1)
         radius, depth = np.where(known, bar.surface.radius[cells], np.nan), damage.depth[cells] * unthinned
+        if (window := bar.surface.window) is not None:
+            radius[~window[cells]] = depth[~window[cells]] = np.nan
         return cls(
             slices,
             stride,
@@ -78,7 +80,7 @@ class Skin:
 
 @dataclass(frozen=True)
 class CloudSample:
-    """Seen square to the bar."""
+    """In the bar's principal axes."""
 
     counts: list[int]  # by `Fate`
     points: list[Array]
@@ -88,13 +90,18 @@ class CloudSample:
     def of(cls, bar: SlicedBar) -> CloudSample:
         fates, (middle, axes) = point_fates(bar), principal_axes(bar)
         kinds = [np.flatnonzero(fates == fate) for fate in Fate]
+        counts, margin = [len(each) for each in kinds], (1.5 if bar.surface.window is None else 2.5) * bar.diameter
+        around = (bar.line.poles - middle) @ axes.T
+        low, high = around.min(axis=0) - margin, around.max(axis=0) + margin
+        if bar.surface.window is not None:  # most of the concrete may lie far away
+            drawn = kinds[Fate.OBJECT][:: len(kinds[Fate.OBJECT]) // (40 * _SHOWN_POINTS) + 1]
+            places = (bar.cloud[drawn] - middle) @ axes.T
+            kinds[Fate.OBJECT] = drawn[((places > low) & (places < high)).all(axis=1)]
         # Steps of the golden ratio fall in with no raster.
         spread = np.arange(_SHOWN_POINTS) * 0.6180339887498949 % 1
         shown = (each if len(each) <= _SHOWN_POINTS else each[(len(each) * spread).astype(np.intp)] for each in kinds)
-        points = [np.clip((bar.cloud[each] - middle) @ axes[:2].T, -1e9, 1e9).astype(np.float32) for each in shown]
-        around = (bar.line.poles - middle) @ axes[:2].T
-        bounds = np.r_[around.min(axis=0) - 1.5 * bar.diameter, around.max(axis=0) + 1.5 * bar.diameter]
-        return cls([len(each) for each in kinds], points, bounds.tolist())
+        points = [np.clip((bar.cloud[each] - middle) @ axes.T, -1e9, 1e9).astype(np.float32) for each in shown]
+        return cls(counts, points, np.r_[low[:2], high[:2]].tolist())
 
 
 def principal_axes(bar: SlicedBar) -> tuple[Array, Array]:
@@ -106,6 +113,10 @@ def principal_axes(bar: SlicedBar) -> tuple[Array, Array]:
     sideways = line - middle - np.outer((line - middle) @ along, along)
     across = np.linalg.eigh(sideways.T @ sideways - np.outer(along, along))[1][:, -1]
     across *= 1 if across @ (line[-1] - line[0]) >= 0 else -1
+    if (window := bar.surface.window) is not None:  # it is looked at from the side that was seen
+        angles, frames = bar.surface.grid.angles, bar.line.frames_at(bar.stations[::20])[:, :2]
+        facing = np.einsum("ni,nij->j", window[::20] @ np.c_[np.cos(angles), np.sin(angles)], frames)
+        across = np.cross(facing, along) / np.linalg.norm(np.cross(facing, along))
     return middle, np.array([along, across, np.cross(along, across)])
 
 

@@ -3,16 +3,18 @@
 import os
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, overload
 
 from rebarscan.analysis import Result, measure
 from rebarscan.analysis.materials import steel_of
+from rebarscan.analysis.survey import forget_tray
 from rebarscan.batch.inputs import find_scans
 from rebarscan.batch.jobs import Job
 from rebarscan.batch.workers import Workers
-from rebarscan.errors import RebarScanError, naming
+from rebarscan.errors import RebarScanError, SeveralBars, naming
+from rebarscan.reading.files import bar_in
 from rebarscan.reading.scans import as_scan
 from rebarscan.report.summary import summary_row
 from rebarscan.settings import Settings, checked
@@ -20,7 +22,7 @@ from rebarscan.settings import Settings, checked
 
 @dataclass(frozen=True, repr=False)
 class Results(Sequence[Result]):
-    """The result of each scan that was analysed, in the order given."""
+    """The result of each bar that was analysed, in the order given."""
 
     _results: list[Result]
     refusals: list[str]
@@ -81,16 +83,33 @@ def analyze_many(sources: Any, *, jobs: int | None = None, recursive: bool = Fal
             else:
                 yield Job(f"source {number}", _analyze_in_memory, (number, _sendable(source), settings))
 
-    outcomes = [outcome for _, outcome in sorted(Workers(cores).run(list(each_job())), key=lambda pair: pair[0])]
+    done = sorted(Workers(cores).run(list(each_job())), key=lambda pair: pair[0])
+    outcomes = [outcome for _, each in done for outcome in (each if isinstance(each, list) else [each])]
     refusals += [str(outcome) for outcome in outcomes if isinstance(outcome, RebarScanError)]
     return Results([outcome for outcome in outcomes if isinstance(outcome, Result)], refusals, notes)
 
 
-def _analyze(source: Any, settings: Settings) -> Result:
-    return measure(source, settings).result()._compact()
+def _analyze(source: Any, settings: Settings) -> list[Result | RebarScanError]:
+    """Each bar of a scan."""
+    try:
+        return [measure(source, settings).result()._compact()]
+    except SeveralBars as error:
+        if error.scan != (source.name if isinstance(source, Path) else None):  # it is the reference
+            raise
+        numbers = range(1, error.count + 1)
+    whole = None if isinstance(source, Path) else as_scan(source)
+    bars = (replace(whole, name=f"{whole.name}#{n}", _bar=n) if whole else bar_in(source, n) for n in numbers)
+    outcomes = list[Result | RebarScanError]()
+    for bar in bars:
+        try:
+            outcomes.append(measure(bar, settings).result()._compact())
+        except RebarScanError as error:
+            outcomes.append(error)
+    forget_tray()
+    return outcomes
 
 
-def _analyze_in_memory(number: int, source: Any, settings: Settings) -> Result:
+def _analyze_in_memory(number: int, source: Any, settings: Settings) -> list[Result | RebarScanError]:
     with naming(f"source {number}"):
         return _analyze(source, settings)
 

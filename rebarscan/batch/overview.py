@@ -40,23 +40,25 @@ def write_overview(out: Path, outcomes: list[Outcome], with_page: bool) -> list[
             elif folder not in {outcome.folder for outcome in outcomes}:
                 refusals.append(f"{stamps[folder].refusal}. Its earlier result stays in the folder {folder}.")
     for folder, (result, status) in list(listed.items()):
-        same = (
-            name
-            for name, (other, _) in listed.items()
-            if name != folder and other["provenance"]["sha256"] == result["provenance"]["sha256"]
-        )
+        same = (name for name, (other, _) in listed.items() if name != folder and _identity(other) == _identity(result))
         if status in ("gone", "changed") and (successor := next(same, None)):
             del listed[folder]
             remarks.append(f"{folder}: its scan is listed as {successor}; the old folder stays, and can be deleted")
         elif status in _MARKS:
             remarks.append(f"{folder}: {_MARKS[status].message}")
     bars = [listed_bar(listed[folder][0], folder, listed[folder][1]) for folder in sorted(listed, key=natural_order)]
-    columns = [name for name in bars[0] if name not in ("notices", "inputs")] if bars else HEADER_START.split(",")
+    columns = (
+        [name for name in bars[0] if name not in ("notices", "inputs", "place")] if bars else HEADER_START.split(",")
+    )
     files = {"summary.csv": csv_bytes(bars, columns)}
     if with_page or (out / "index.html").exists():
         files["index.html"] = _index_page(out, bars, refusals)
     save_files(out, files, [outcome.scan for outcome in outcomes])
     return remarks
+
+
+def _identity(result: dict[str, Any]) -> tuple[str, int | None]:
+    return result["provenance"]["sha256"], (result.get("place") or {}).get("number")
 
 
 def _scan_status(stamp: Stamp, out: Path, likely: list[Path]) -> str:
@@ -75,6 +77,7 @@ def listed_bar(result: dict[str, Any], folder: str, status: str = "current") -> 
     return row | {
         "scan_status": status,
         "notices": notices,
+        "place": result.get("place"),
         "inputs": result["provenance"]["settings"] | {"file": row["file"], "name": folder},
     }
 

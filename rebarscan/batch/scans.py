@@ -29,9 +29,9 @@ from rebarscan.batch.stamps import (
     whole_files,
 )
 from rebarscan.batch.workers import Workers
-from rebarscan.errors import RebarScanError, naming
+from rebarscan.errors import RebarScanError, SeveralBars, naming
 from rebarscan.notices import Notice
-from rebarscan.reading.files import file_version
+from rebarscan.reading.files import bar_in, file_and_bar, file_version
 from rebarscan.reading.scans.files import scan_sha256
 from rebarscan.reading.trim_file import corrections_in
 from rebarscan.report.outputs import OF_GEOMETRY, Outputs, geometry_files, result_files
@@ -73,7 +73,11 @@ def analyze_scans(
 ) -> Iterator[Outcome]:
     """`as_reviewed` says that the user has seen which corrections hold, so none is reported as dropped."""
     stamps = read_stamps(out)
-    folders, inputs = assign_folders(scans, out, stamps), [*scans, *settings.other_files.values()]
+    scans = [bar for scan in scans for bar in _known_bars(scan, out, stamps, settings) or [scan]]
+    folders, inputs = (
+        assign_folders(scans, out, stamps),
+        [*(file_and_bar(scan)[0] for scan in scans), *settings.other_files.values()],
+    )
     settings = settings.with_absolute_paths()
     remembered = {name: Outputs.seen_in(out / name, stamp.files) for name, stamp in stamps.items()}
     # A new bar gets the figures and the cloud that all the others have.
@@ -106,8 +110,35 @@ def analyze_scans(
     quick, slow = ([each for each in due if each.reuses_geometry == reuses] for reuses in (True, False))
     for each in quick:
         yield _stored(each, each.job.run(1, lambda: None), stamps.get(each.folder.name), inputs)
+    bars = list[Path]()
     for number, files in workers.run([each.job for each in slow]):
-        yield _stored(slow[number], files, stamps.get(slow[number].folder.name), inputs)
+        if (
+            isinstance(files, SeveralBars)
+            and not file_and_bar(slow[number].scan)[1]
+            and files.scan == slow[number].scan.name
+        ):
+            bars += [bar_in(slow[number].scan, each + 1) for each in range(files.count)]
+        else:
+            yield _stored(slow[number], files, stamps.get(slow[number].folder.name), inputs)
+    if bars:
+        yield from analyze_scans(bars, out, settings, outputs, workers, force, as_reviewed)
+
+
+def _known_bars(scan: Path, out: Path, stamps: dict[str, Stamp], settings: Settings) -> list[Path]:
+    """Of a tray that this program has seen as it is now, which spares reading it."""
+    for stamp in (
+        each
+        for each in stamps.values()
+        if each.bars and (was := scan_of(each, out)) and file_and_bar(was)[0].name == scan.name
+    ):
+        bar = scan.with_name(Path(stamp.way or "").name)
+        same = (
+            stamp.source == source_of(bar, out)
+            and stamp.geometry_recipe == recipes_of([bar], settings.without_materials())[bar]
+        )
+        if same and is_unchanged(bar, stamp.scan_version, stamp.scan_sha256):
+            return [bar_in(scan, each + 1) for each in range(stamp.bars or 0)]
+    return []
 
 
 def _stored(due: _Due, files: dict[str, bytes] | RebarScanError, earlier: Stamp | None, inputs: list[Path]) -> Outcome:
@@ -120,7 +151,9 @@ def _stored(due: _Due, files: dict[str, bytes] | RebarScanError, earlier: Stamp 
         result = json.loads(files["result.json"])
         with naming(scan):
             save_files(folder, due.dropped)
-            stamp = replace(due.stamp, scan_sha256=result["provenance"]["sha256"])
+            stamp = replace(
+                due.stamp, scan_sha256=result["provenance"]["sha256"], bars=(result["place"] or {}).get("bars")
+            )
             return Outcome(scan, folder.name, result, remarks=tuple(_save(folder, files, stamp, earlier, inputs)))
     except RebarScanError as error:
         return Outcome(scan, folder.name, refusal=str(error).replace(str(scan.absolute()), str(scan)))
@@ -129,7 +162,7 @@ def _stored(due: _Due, files: dict[str, bytes] | RebarScanError, earlier: Stamp 
 def keep_corrections(scans: list[Path], out: Path, settings: Settings) -> list[str]:
     """Save each scan's corrections as its trim file. Returns what was done."""
     stamps, written = read_stamps(out), []
-    for scan, folder in assign_folders([scan for scan in scans if scan.is_file()], out, stamps).items():
+    for scan, folder in assign_folders([scan for scan in scans if file_version(scan)], out, stamps).items():
         earlier = _earlier_result(scan, folder, out, stamps)
         given = given_earlier(out / earlier, stamps[earlier]) if earlier else {}
         written += keep_as_trim_file(given, scan, out / folder, settings)
@@ -141,7 +174,9 @@ def _earlier_result(scan: Path, folder: str, out: Path, stamps: dict[str, Stamp]
     if folder in stamps:
         return folder
     orphans = {
-        each.scan_sha256: name for name, each in stamps.items() if not ((was := scan_of(each, out)) and was.exists())
+        each.scan_sha256: name
+        for name, each in stamps.items()
+        if not ((was := scan_of(each, out)) and file_version(was))
     }
     return orphans.get(scan_sha256(scan) or "") if orphans else None
 

@@ -33,6 +33,7 @@ class Stamp:
     corrections: dict[str, Any] | None = None  # those that were given as options
     geometry_recipe: str | None = None  # the recipe without the materials
     refusal: str | None = None  # if a later run could not analyse the scan
+    bars: int | None = None  # in its scan, if there are several
 
     def to_bytes(self) -> bytes:
         return json_bytes(asdict(self))

@@ -1,7 +1,7 @@
 """What a campaign table may hold, and what `campaign.csv` does. `docs/campaign.md` describes each column."""
 
 from rebarscan.reading.tables.headings import Column
-from rebarscan.report.summary import CAPACITY_COLUMNS, LOAD_COLUMNS, LOSS_COLUMNS
+from rebarscan.report.summary import CAPACITY_COLUMNS, LOAD_COLUMNS, LOSS_COLUMNS, SITE_COLUMNS
 from rebarscan.settings import RANGES
 
 MOST_SEGMENTS = 4
@@ -60,5 +60,5 @@ OUTPUTS = (
     "residual_yield_force_kN", *CAPACITY_COLUMNS, "loaded", *LOSS_COLUMNS, *LOAD_COLUMNS, "peak_to_bar_force_ratio",
     "fcm_MPa", "fck_MPa", "deepest_pit_mm", "residual_yield_force_uncertainty_kN", "anchored_force_kN",
     "anchored_force_uncertainty_kN", "anchored_marques_jirsa_ratio", "anchored_bbk04_ratio", "checked_on",
-    "review_comment",
+    "review_comment", *SITE_COLUMNS,
 )  # fmt: skip

@@ -53,7 +53,9 @@ def evaluate(
     _check_consistent(given, nominal)
     _complete_corrosion(bar, nominal.area_mm2)
     residual = replace(
-        scanned.bar if scanned else ResidualBar(nominal, None), nominal=nominal, mean_area=bar.get("mean_area_mm2")
+        scanned.bar if scanned else ResidualBar(nominal, None),
+        nominal=nominal,
+        mean_area=scanned.bar.mean_area if scanned and scanned.bar.seen_share < 1 else bar.get("mean_area_mm2"),
     )
     residual = replace(residual, kind=settings.bar_surface or residual.kind)
     forces, length = forces_of(residual, settings, given.get("hook_radius_mm")), unyielded_length(residual, settings)

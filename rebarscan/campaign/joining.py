@@ -71,7 +71,11 @@ class Joined:
             [u for s in self.segments for u in s.undecided()],
         )
         mean_area = self.corrosion.mean_area_mm2 if self.corrosion else None
-        return ResidualBar(self.nominal, mean_area, last.kind, slices, self.errors, self.hook, self.zones, undecided)
+        if (seen := min(each.result._residual.seen_share for each in self.segments)) < 1:
+            mean_area = float(slices.area.mean())
+        return ResidualBar(
+            self.nominal, mean_area, last.kind, slices, self.errors, self.hook, self.zones, undecided, seen
+        )
 
     def profile(self) -> dict[str, Array]:
         """Without the coordinates, as each scan has a frame of its own."""
@@ -81,6 +85,8 @@ class Joined:
             part = {
                 name: own[name] for name in own if not name.startswith(("x_", "y_", "z_", "centroid_u", "centroid_v"))
             }
+            if any(each.result.exposure for each in self.segments):
+                part = {"seen_percent": 100 + 0 * own["station_mm"], "alike_loss_percent": own["loss_percent"]} | part
             part |= {"station_mm": segment.station(own["station_mm"]), "segment": np.full(len(own["status"]), number)}
             parts.append({name: values[:: segment.sign] for name, values in part.items()})
         return {name: np.concatenate([part[name] for part in parts[::-1]]) for name in parts[0]}
@@ -216,4 +222,6 @@ def _join_losses(placed: list[Placed]) -> Losses:
         mean_doubt=float(np.linalg.norm([part.mean_doubt * len(part.loss) for part in parts]) / max(slices, 1)),
         peak_doubt=max((part.peak_doubt for part in parts if part.loss.max(initial=0) >= worst), default=0.0),
         worst_doubt=max(part.worst_doubt for part in parts),
+        is_partial=any(part.is_partial for part in parts),
+        size_error=max(part.size_error for part in parts),
     )

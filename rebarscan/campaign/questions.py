@@ -21,7 +21,8 @@ Bars: TypeAlias = list[dict[str, Any]]
 NOT_GIVEN = "not given"
 _MAIN = (
     "mean_corrosion_percent", "peak_corrosion_percent", "deepest_pit_mm", "residual_yield_force_kN",
-    "ultimate_force_kN", "elongation_percent", "anchored_force_kN", "hook_force_kN",
+    "ultimate_force_kN", "elongation_percent", "uniform_strain_percent", "area_reduction_percent", "anchored_force_kN",
+    "hook_force_kN",
 )  # fmt: skip
 
 

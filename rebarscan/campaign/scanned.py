@@ -1,7 +1,7 @@
 """What a row's scans say about its bar, and the files that show it."""
 
 import re
-from dataclasses import dataclass, field, replace
+from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -20,6 +20,7 @@ from rebarscan.errors import RebarScanError, naming
 from rebarscan.notices import Notice, notice
 from rebarscan.reading.files import file_version
 from rebarscan.report.outputs import Outputs, geometry_files, result_files
+from rebarscan.report.summary import site_columns
 from rebarscan.report.tables import profile_bytes
 from rebarscan.settings import Settings
 
@@ -119,6 +120,9 @@ def assessed(joined: Joined, job: ScanJob) -> Scanned:
         "standard_hook_under": hook and ", ".join(hook.standard_under),
         "hook_radius_mm": hook and hook.radius_mm,
     }
+    for result in (each for each in results if each.exposure or each.fracture):
+        parts = {name: (part := getattr(result, name)) and asdict(part) for name in ("exposure", "fracture")}
+        values |= {column: value for column, value in site_columns(parts).items() if value is not None}
     if corrosion:
         values |= {"mean_area_mm2": corrosion.mean_area_mm2, "min_area_mm2": corrosion.min_area_mm2}
         values["corrosion_is_lower_bound"] = corrosion.is_lower_bound

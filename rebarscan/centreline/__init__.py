@@ -1,9 +1,10 @@
-"""From a raw cloud to the track of its bar, a smooth curve along that, and polar coordinates about the curve."""
+"""From a raw cloud to the track of each bar, a smooth curve along one, and polar coordinates about the curve."""
 
 from rebarscan.centreline.bends import Arc, find_bends
 from rebarscan.centreline.curve import Centreline, fit_centreline
 from rebarscan.centreline.sampling import PointSample
-from rebarscan.centreline.tracking import Track, find_bar
+from rebarscan.centreline.scene import Scene, find_bars
+from rebarscan.centreline.tracking import Track
 from rebarscan.centreline.unrolling import Fate, Unrolled, unroll
 
 __all__ = [
@@ -11,9 +12,10 @@ __all__ = [
     "Centreline",
     "Fate",
     "PointSample",
+    "Scene",
     "Track",
     "Unrolled",
-    "find_bar",
+    "find_bars",
     "find_bends",
     "fit_centreline",
     "unroll",

@@ -152,8 +152,8 @@ def refine_cylinders(start: int, stop: int, points: Array, poses: Array, radii: 
 
 
 @kernel
-def follow(points: Array, pose: Array, seed_radius: float, rings: Array) -> int:
-    """Walk from a pose to the end of the bar.
+def follow(points: Array, pose: Array, seed_radius: float, cover: float, rings: Array) -> int:
+    """Walk from a pose to the end of the bar, of whose circumference the share `cover` is in view.
 
     Rings: centre, radius, trust from the share of the circle that was found, and the share of the points on it.
     """
@@ -167,11 +167,11 @@ def follow(points: Array, pose: Array, seed_radius: float, rings: Array) -> int:
         count = _slab(near, nearby, pose, radius, 0.6 * RING_STEP, slab)
         _fit(slab, count, fit, np.int64(3), 0.1)
         close, rough, on_circle, in_core = _survey(slab, count, fit, np.int64(1))
-        purity = on_circle / max(count, 1)
+        close, purity = min(close / cover, 1.0), on_circle / max(count, 1)
         since_face = 0 if in_core > 2 + 0.02 * count else since_face + 1
         # After a gap or a cut face, only a whole, clean ring shows that this is still the bar.
         doubted = missed > 1 or (0 < since_face <= 2 and missed > 0)
-        is_ring = close > 0.7 and purity > 0.6 if doubted else close > 0.55 or rough > 0.8
+        is_ring = close > 0.7 and purity > 0.6 if doubted else close > 0.55 or (rough > 0.8 and cover == 1)
         if is_ring and 0.3 < radius / seed_radius < 3:
             trust = close * close if since_face else 0.0
             turn = 0.7 * trust / (RING_STEP * (missed + 1)) if found else 0.0

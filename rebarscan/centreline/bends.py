@@ -13,6 +13,8 @@ _LONGEST_PAUSE = 2  # diameters of nearly straight bar within one bend
 _UNEVEN = 0.1  # diameters between where the curvature begins and where one arc would
 _LEAST_BEND_DEG = 20
 _LEAST_HOOK_DEG = 60  # codes know hooks of 90° and more, and a test may open one
+_WIDEST_CORNER_DEG, _FULL_HOOK_DEG = 120, 150
+_LONGEST_TAIL, _LEG_OVER_TAIL = 15, 3  # diameters, as codes ask for up to 12; and a ratio
 
 
 @dataclass(frozen=True)
@@ -113,7 +115,20 @@ def _joined(spans: list[tuple[int, int]], line: Centreline) -> list[tuple[int, i
     return joined
 
 
-def choose_hook(bends: list[Arc], first: float, last: float) -> Arc | None:
-    """The hook that lies closest to an end of the bar."""
+def choose_hook(bends: list[Arc], first: float, last: float, diameter: float) -> Arc | None:
+    """The hook that lies closest to an end of the bar. A stirrup has none."""
     hooks = [bend for bend in bends if bend.is_hook]
+    if _is_stirrup(hooks, first, last, diameter):
+        return None
     return min(hooks, key=lambda bend: min(bend.start - first, last - bend.end), default=None)
+
+
+def _is_stirrup(bends: list[Arc], first: float, last: float, diameter: float) -> bool:
+    """Two right angles may also be the hooks of one long bar, or a crank in a bar that ends in a full hook."""
+    corners = [bend for bend in bends if bend.angle_deg < _WIDEST_CORNER_DEG]
+    if len(corners) != 2:
+        return len(corners) > 2
+    if len(bends) > 2:
+        return max(bend.angle_deg for bend in bends) < _FULL_HOOK_DEG
+    tail = max(bends[0].start - first, last - bends[1].end)
+    return tail > _LONGEST_TAIL * diameter or bends[1].start - bends[0].end < _LEG_OVER_TAIL * tail

@@ -52,6 +52,7 @@ def run_request(request: Request) -> tuple[list[Outcome], bool]:
     from rebarscan.batch.overview import write_overview
     from rebarscan.batch.scans import analyze_scans, keep_corrections
     from rebarscan.batch.workers import Workers
+    from rebarscan.reading.files import file_and_bar
 
     settings, out = request.settings, request.out
     if settings.steel_curve:
@@ -78,11 +79,16 @@ def run_request(request: Request) -> tuple[list[Outcome], bool]:
         ):
             outcomes.append(outcome)
             _remark_on(outcome)
-            advance(len(outcomes), len(scans))
+            advance(len(outcomes), max(len(scans), len(outcomes)))
         for remark in write_overview(out, outcomes, outputs.report):
             say(f"note: {remark}")
     order = {scan: position for position, scan in enumerate(scans)}
-    return sorted(outcomes, key=lambda each: order[each.scan]), bool(refusals) or any(each.refusal for each in outcomes)
+
+    def place(outcome: Outcome) -> tuple[int, int]:
+        file, bar = file_and_bar(outcome.scan)
+        return order.get(outcome.scan, order.get(file, 0)), bar or 0
+
+    return sorted(outcomes, key=place), bool(refusals) or any(each.refusal for each in outcomes)
 
 
 def _remark_on(outcome: Outcome) -> None:

@@ -47,6 +47,17 @@ def simulate(
     dents: Annotated[int, number("--dents", "N", "Of a hammer.", (0, 100))] = 0,
     no_plateau: Annotated[bool, typer.Option("--no-plateau", help="Steel whose strain grows with no jump.")] = False,
     hand_bent: Annotated[bool, typer.Option("--hand-bent", help="Give the hook an uneven radius.")] = False,
+    exposed: Annotated[
+        Number, number("--exposed", "DEGREES", "Leave it in its concrete, seen over this arc.", (60, 300))
+    ] = None,
+    concrete: Annotated[float, number("--concrete", "MM", "On each side of it; 0 for a loose bar.", (0, 500))] = 40,
+    crossings: Annotated[int, number("--crossings", "N", "Stirrups that cross an exposed bar.", (0, 20))] = 0,
+    tray: Annotated[int, number("--tray", "N", "Bars side by side on two rails.", (1, 100))] = 1,
+    corners: Annotated[int, number("--corners", "N", "Bend it to a stirrup, with sides up to --length.", (0, 4))] = 0,
+    broken: Annotated[
+        Number, number("--broken", "PERCENT", "Break it in tension, at this uniform strain.", (0, 25))
+    ] = None,
+    reduction: Annotated[float, number("--reduction", "PERCENT", "Of its area at the fracture.", (25, 75))] = 50,
     as_new: Annotated[bool, typer.Option("--as-new", help="The same bar before it corroded or yielded.")] = False,
     pass_offset: Annotated[Number, number("--pass-offset", "MM", "Between the scanner's two passes.", (0, 2))] = None,
     clutter: Annotated[bool, typer.Option("--clutter", help="Add strays, supports and a squashed end.")] = False,
@@ -62,21 +73,39 @@ def simulate(
     from rebarscan.report.tables import json_bytes
     from rebarscan.saving import save_files
     from rebarscan.settings import Settings
-    from rebarscan.simulate import Load, Rust, Scanner, Steel
+    from rebarscan.simulate import Load, Rust, Scanner, Steel, site
     from rebarscan.simulate.rust import PROCESSES
-    from rebarscan.simulate.specimens import PATTERNS, as_rolled, hand_bent_legs, sample_bar, with_dents, with_pattern
+    from rebarscan.simulate.specimens import (
+        PATTERNS,
+        as_rolled,
+        hand_bent_legs,
+        sample_bar,
+        with_dents,
+        with_pattern,
+        with_pits,
+    )
     from rebarscan.simulate.truth import true_figures
     from rebarscan.simulate.writing import MARK, MESH_SUFFIXES, cloud_bytes, mesh_bytes
 
     out = out / "simulated.asc" if out.is_dir() or not out.suffix else out
     suffix, written = out.suffix.lower(), (*TEXT_SUFFIXES, *MESH_SUFFIXES)
+    special = [bool(each) for each in (exposed, tray > 1, corners, broken is not None)]
     zones = (
-        () if yield_zone == ["none"] else options.spans("--yield-zone", yield_zone or [f"{length / 5}:{length * 0.55}"])
+        ()
+        if yield_zone == ["none"] or (any(special) and not yield_zone)
+        else options.spans("--yield-zone", yield_zone or [f"{length / 5}:{length * 0.55}"])
     )
     with options.wrong_usage():
         if suffix not in written or (clutter and suffix in MESH_SUFFIXES):
             raise RebarScanError(f"OUT must end in {', '.join(TEXT_SUFFIXES if clutter else written)}")
         bar = sample_bar(diameter, length, hook, ribs, pits, Settings(exclude_mm=zones).exclude_mm, clutter, seed)
+        if sum(special) + bool(hook) > 1 or ((exposed or tray > 1 or broken is not None) and suffix in MESH_SUFFIXES):
+            raise RebarScanError(
+                "give only one of --hook, --exposed, --tray, --corners and --broken; only a hook or a stirrup can be "
+                "a mesh"
+            )
+        if corners:
+            bar = with_pits(replace(bar, legs=site.stirrup_legs(diameter, corners, length), pits=()), pits)
         if corrosion not in (None, *PROCESSES):
             raise RebarScanError(f"--corrosion must be one of {', '.join(PROCESSES)}, not {corrosion!r}")
         if pattern not in (None, *PATTERNS):
@@ -102,8 +131,11 @@ def simulate(
             )
         bar = with_dents(bar, dents)
         bar = with_pattern(bar, pattern) if pattern else bar
+        bar = bar if broken is None else site.broken(bar, broken / 100, reduction / 100, min(60, length / 3))
         bar = bar.before() if as_new else bar
-        check_count(int(3.2 * diameter * bar.length / spacing**2), "points", MOST_POINTS)
+        check_count(
+            int((3.2 * diameter * tray + 2 * concrete * bool(exposed)) * bar.length / spacing**2), "points", MOST_POINTS
+        )
     if out.is_file():
         with out.open("rb") as file:
             if MARK not in file.read(200):
@@ -112,13 +144,24 @@ def simulate(
     scanner = scanner.realistic() if texture else scanner
     scanner = scanner if pass_offset is None else replace(scanner, pass_offset=pass_offset)
     scanner = scanner.cluttered(bar) if clutter else scanner
+    opening = site.Opening(exposed, concrete, crossings, seed) if exposed else None
+    figures = true_figures(bar, opening)
     if suffix in MESH_SUFFIXES:
         content = mesh_bytes(*scanner.mesh(bar), suffix)
     else:
-        content = cloud_bytes(scanner.cloud(bar), "," if suffix == ".csv" else " ")
+        if tray > 1:
+            bars = [with_pits(replace(bar, seed=seed + number, pits=()), pits) for number in range(tray)]
+            cloud, middles = site.tray_cloud(bars, scanner)
+            each = [
+                true_figures(own) | {"middle_mm": middle} for own, middle in zip(bars, middles.tolist(), strict=True)
+            ]
+            figures = {"simulated": True, "bars": each}
+        else:
+            cloud = opening.cloud(bar, scanner) if opening else scanner.cloud(bar)
+        content = cloud_bytes(cloud, "," if suffix == ".csv" else " ")
     truth = f"{out.name}.truth.json"
     curve = {f"{out.name}.steel.tsv": bar.load.steel.table()} if bar.load else {}
-    save_files(out.parent, {out.name: content, truth: json_bytes(true_figures(bar))} | curve)
+    save_files(out.parent, {out.name: content, truth: json_bytes(figures)} | curve)
     print(printable(f"Wrote the simulated scan {out}, and its true figures in {truth}"))
     for name in curve:
         print(printable(f"Its steel's curve, for --steel-curve, is in {name}"))

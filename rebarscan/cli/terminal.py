@@ -18,6 +18,8 @@ _IF_KNOWN = {
     "Fmax kN": ("peak_force_kN", 1, "load"),
     "Fu kN": ("ultimate_force_kN", 1, "capacity"),
     "Agt %": ("elongation_percent", 2, "capacity"),
+    "Alike %": ("alike_mean_corrosion_percent", 2, ""),
+    "Z %": ("area_reduction_percent", 0, "fracture"),
     "Worst %": ("worst_loss_percent", 1, "capacity"),
 }
 

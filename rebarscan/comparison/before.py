@@ -117,6 +117,14 @@ class Registered:
             if at[0] < mark.station_mm < at[-1]
         ]
 
+    def worst_loss_near(self, station: float, reach: float, stations: Array) -> float:
+        """The share of its area that the earlier scan lacked, at its worst about that place on this one."""
+        if self.earlier.lost is None:
+            return 0.0
+        grid, place = self.earlier.pattern.grid, np.interp(station, stations, self.registration.stations)
+        lost = self.earlier.lost[np.abs(grid.stations - place) < reach] / self.earlier.pattern.mean_radius
+        return float((1 - (1 - lost) ** 2).mean(axis=1).max(initial=0))
+
     def spread(self, slices: Array, stations: Array) -> Spread:
         pattern = self.earlier.pattern
         stretched, diameter = np.interp(stations, slices, slices - self.registration.stations), pattern.grid.diameter

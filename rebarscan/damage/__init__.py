@@ -2,6 +2,7 @@
 
 from rebarscan.damage.assessment import Damage, assess
 from rebarscan.damage.corrosion import Corrosion
+from rebarscan.damage.exposure import Exposure
 from rebarscan.damage.mass import Mass
 from rebarscan.damage.nominal import Chalmers, KnownSection, Nominal
 from rebarscan.damage.pits import Pit
@@ -12,6 +13,7 @@ __all__ = [
     "Chalmers",
     "Corrosion",
     "Damage",
+    "Exposure",
     "KnownSection",
     "Mass",
     "Nominal",

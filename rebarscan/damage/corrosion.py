@@ -40,6 +40,8 @@ class Losses:
     mean_doubt: float  # how far the other readings of the yield zones move the mean loss, mm²
     peak_doubt: float
     worst_doubt: float  # and the worst loss of all, in the yield zones too
+    is_partial: bool = False  # only an arc of each slice is seen
+    size_error: float = 0.0  # what that adds to the uncertainty of every area, but of no loss
 
 
 def area_spread(nominal: Nominal) -> float:
@@ -60,7 +62,7 @@ def corrosion_levels(losses: Losses, nominal: Nominal) -> Corrosion | None:
         peak_station_mm=float(losses.station[worst]),
         mean_uncertainty_percent=None if lower_bound else mean_error * percent,
         peak_uncertainty_percent=None if lower_bound else peak_error * percent,
-        is_lower_bound=lower_bound,
+        is_lower_bound=lower_bound or losses.is_partial,
         length_mm=len(losses.loss) * losses.step,
         mean_area_mm2=float(losses.area.mean()),
         min_area_mm2=float(losses.area.min()),

@@ -78,7 +78,7 @@ def _on_own_surface(bar: SlicedBar, intact: IntactSurface, strain: Strain) -> li
         )
         notices.append(notice("rough_intact_surface", text))
     found = [zone for zone in zones if zone.rule != "given"]
-    lacks_fronts = not any(zone.rule == "half_jump" for zone in found)
+    lacks_fronts = not intact.grip and not any(zone.rule == "half_jump" for zone in found)
     if found and len(share) * step < (_LEVEL_BASELINE if lacks_fronts else _SHORT_BASELINE) * bar.diameter:
         text = (
             "The stretch taken as unyielded is short or has no yield front, so it may have yielded too; then the "

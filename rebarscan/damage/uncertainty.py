@@ -16,6 +16,7 @@ _ONE_SIDED = 0.25  # textures, where most of the surface is corroded: the axis a
 _SCARCITY = 0.006  # of the mean loss, over the intact share: few small islands may be peaks of the corrosion
 _HIDING_SHARE = 0.08  # of the circumference; with less intact steel a ring shows little of its rolled size
 _RIB_SCATTER = 0.003  # of the area of a slice: no two ribs are alike
+_UNLIKE_SIDES = 0.015  # of the area: the two rolls are not quite alike
 _DRIFT_SPAN = 140  # mm over which the drift of the rolled size averages out
 _DEPTH_PER_ROUGHNESS = 7  # corrosion is about a seventh as rough as it is deep
 
@@ -27,12 +28,21 @@ def level_error(bar: SlicedBar, intact: IntactSurface, own: Nominal, mean_loss: 
     mean_share, hidden = max(float(share.mean()), 0.01), float(np.exp(-share / _HIDING_SHARE).mean())
     hidden_length = hidden * len(share) * bar.surface.grid.step
     rims = np.hypot(rim_error(intact), _ONE_SIDED * texture * np.sqrt(1.02 - mean_share))
+    fitted = intact.level_error * (bar.surface.window is None)  # on an arc, size and axis err together
     errors = (
-        own.perimeter_mm * np.linalg.norm([intact.level_error, rims, hidden_layer(intact, mean_share) / 2]),
+        own.perimeter_mm * np.linalg.norm([fitted, rims, hidden_layer(intact, mean_share) / 2]),
         own.area_mm2 * ROLLED_DRIFT * hidden * np.sqrt(_DRIFT_SPAN / max(hidden_length, _DRIFT_SPAN)),
         mean_loss * _SCARCITY / mean_share,
     )
-    return float(np.linalg.norm(errors))
+    return float(np.linalg.norm(errors) * bar.surface.share_in_view[bar.measured].mean())
+
+
+def completion_error(bar: SlicedBar, intact: IntactSurface, own: Nominal) -> float:
+    """Standard uncertainty that completing a hidden side gives the area, in mm²."""
+    if bar.surface.window is None:
+        return 0.0
+    hidden = 1 - float(bar.surface.share_in_view[bar.measured].mean())
+    return float(np.hypot(own.perimeter_mm * intact.level_error, _UNLIKE_SIDES * hidden * own.area_mm2))
 
 
 def rim_error(intact: IntactSurface) -> float:

@@ -53,6 +53,11 @@ def export_solid(
     with naming(path):
         if (suffix := path.suffix.lower()) not in SUFFIXES:
             raise RebarScanError(f"must end in {', '.join(SUFFIXES)}")
+        if result.exposure:
+            raise RebarScanError(
+                f"only {result.exposure.arc_deg:.0f}° of the bar was seen, so a solid would be a guess; analyze --ply "
+                "saves the surface that was"
+            )
         size = bar.diameter / _ACROSS[suffix] if element_size_mm is None else element_size_mm
         outlines = outlines_of(bar, checked("element_size_mm", size, ELEMENT_SIZES), station_min_mm, station_max_mm)
         solid = closed_surface(outlines) if suffix == ".stl" else hexahedra(outlines)

@@ -3,16 +3,17 @@
 from dataclasses import replace
 
 import numpy as np
+from scipy import ndimage
 
 from rebarscan._numerics.arrays import Array
+from rebarscan._numerics.smoothing import penalty_bands, smooth_jointly
 from rebarscan.centreline import Centreline, Fate, PointSample, Track, find_bends, fit_centreline, unroll
 from rebarscan.centreline.bends import choose_hook
-from rebarscan.centreline.tracking import one_sided
 from rebarscan.intact.fitting import Fitter
 from rebarscan.intact.priors import Course
 from rebarscan.relief.cells import COLUMNS, ROWS_PER_DIAMETER, average_cells
 from rebarscan.relief.rib_search import find_pitch, mean_over_ribs
-from rebarscan.surface import Grid
+from rebarscan.surface import Grid, Surface
 from rebarscan.surface.cleaning import clean_surface
 
 _POINTS_PER_CELL = 7
@@ -20,6 +21,7 @@ _START_BLURS, _FREE_BLURS = (
     np.geomspace(0.02, 0.004, 4),
     np.array([0.004, 0.003, 0.002]),
 )  # diameters; the track swerves at a deep pit
+_ARC_STIFFNESS = 1e6  # keeps it straight over a few diameters, as an arc shows its centre less well than a ring does
 _SETTLED = 0.02  # diameters; a centreline this close changes no area, and the final fit takes up the rest
 
 
@@ -31,7 +33,7 @@ def settle_axis(cloud: PointSample, track: Track) -> tuple[Centreline, float, fl
     line, first, last = fit_centreline(track.stations[rings], track.centres[rings], track.trust[rings] + 1e-3, diameter)
     density = min(_POINTS_PER_CELL * ROWS_PER_DIAMETER * COLUMNS / (np.pi * diameter**2), track.density)
     sample = cloud.unordered_share(density / track.density if density < track.density else 1.0)
-    for _ in range(3):
+    for _ in range(3 if track.cover == 1 else 5):
         stations, offsets, weights = _centres(sample, density, line, first, last)
         line, first, last = fit_centreline(stations, line.place(stations, offsets), weights, diameter)
         if np.quantile(np.hypot(*offsets.T)[weights > 0.1 * weights.max()], 0.98) < _SETTLED * diameter:
@@ -46,9 +48,9 @@ def _centres(sample: Array, density: float, line: Centreline, first: float, last
     grid = Grid(first, (last - first) / (rows - 1), rows, COLUMNS, line.diameter)
     points.drop_outside(first - grid.step, last + grid.step, Fate.CUT_END)
     surface, _ = clean_surface(points, grid, density)
-    if (seen := float(np.quantile(surface.seen.mean(axis=1), 0.8))) < 0.7:
-        raise one_sided(seen)
     usable, weights = np.ones(rows, bool), np.ones(rows)
+    if surface.window is not None:
+        return grid.stations, *_centres_of_arcs(surface, Course.of(line, find_bends(line, first, last), grid.stations))
     if pitch := find_pitch(surface, usable, np.zeros(rows)):
         surface = replace(surface, radius=mean_over_ribs(surface.radius, pitch, grid.step))
         # The mean over ribs is lopsided near an end.
@@ -61,9 +63,31 @@ def _centres(sample: Array, density: float, line: Centreline, first: float, last
     return cells.stations, centre[np.clip(np.arange(rows), shown[0], shown[-1])], weights
 
 
+def _centres_of_arcs(surface: Surface, course: Course) -> tuple[Array, Array]:
+    """Of one circle that rests on the core between the ribs, for a bar that is seen in part. Also their weights."""
+    grid, seen = surface.grid, surface.seen
+    core = ndimage.grey_opening(np.where(seen, surface.radius, np.inf), (ROWS_PER_DIAMETER + 1, 1), mode="mirror")
+    core = np.where(seen, ndimage.grey_opening(np.where(seen, core, 0), (1, 3), mode="wrap"), 0)
+    circle, weight = np.array([np.cos(grid.angles), np.sin(grid.angles)]), 1.0 * (core > 0)
+    # It is the axis in space that is straight, however the line wavers.
+    stiffness = np.where(course.bent, 1.0, _ARC_STIFFNESS)
+    stiff, pull = penalty_bands(grid.rows, 2, stiffness), np.zeros((grid.rows, 3))
+    pull[:, 1:] = -np.diff(
+        np.pad(course.curvature * (stiffness * ~course.bent)[1:-1, None], ((2, 2), (0, 0))), 2, axis=0
+    )
+    stiff[0] += 1e-6
+    waves, one_size = np.vstack([np.ones(COLUMNS), circle]), penalty_bands(grid.rows, 1, 1e6)
+    for reach in np.geomspace(0.1, 0.006, 7) * grid.diameter:
+        normal = np.einsum("rc,ic,jc->rij", weight, waves, waves)
+        fit = smooth_jointly(normal, weight * (core - grid.diameter / 2) @ waves.T + pull, [one_size, stiff, stiff])
+        height = core - grid.diameter / 2 - fit @ waves
+        weight = (core > 0) / (1 + (height / np.where(height < 0, reach, 2 * reach)) ** 2) ** 2  # corrosion lies below
+    return fit[:, 1:], np.ones(grid.rows)
+
+
 def _runs_backwards(line: Centreline, first: float, last: float) -> bool:
     """Station 0 is at the end of a hook's long leg, or else at the lower end along the file's nearest axis."""
-    if hook := choose_hook(find_bends(line, first, last), first, last):
+    if hook := choose_hook(find_bends(line, first, last), first, last, line.diameter):
         return hook.start - first < last - hook.end
     chord = np.diff(line.poles_at(np.array([first, last])), axis=0)[0]
     return bool(chord[np.abs(chord).argmax()] < 0)

@@ -15,6 +15,7 @@ from scipy import ndimage
 from rebarscan._numerics.arrays import Array, masked_quantile, within
 from rebarscan._numerics.smoothing import band_product, penalty_bands, smooth_jointly
 from rebarscan.intact import _weighing, priors
+from rebarscan.intact.core import Core
 from rebarscan.intact.priors import Course
 from rebarscan.intact.texture import DENSITIES, Texture
 from rebarscan.relief.cells import COLUMNS, Cells
@@ -40,14 +41,20 @@ class BarFit:
 class Fitter:
     """Its `blurs` widen the texture pass by pass, in diameters, to draw in a start that is far off."""
 
-    def __init__(self, cells: Cells, course: Course, ribbed: bool, outline: Array | None = None) -> None:
-        """`outline` is known from elsewhere, and the fit then holds to it."""
+    def __init__(
+        self, cells: Cells, course: Course, ribbed: bool, outline: Array | None = None, core: Core | None = None
+    ) -> None:
+        """`outline` is known from elsewhere, and the fit then holds to it.
+
+        On a bar seen in part, `core` is what the outline is held to.
+        """
+        self._core = core
         self.cells, self.course, self._ribbed, self._given_outline = cells, course, ribbed, outline
         self._circle = np.array([np.cos(cells.angle), np.sin(cells.angle)])
         formed = [share[:, None] * priors.forming_waves(cells.angle) for share in course.forming]
         self._shapes = np.concatenate([self._circle, *formed])
         self._transitions = ndimage.uniform_filter1d(course.forming * (1 - course.forming), 3, axis=1)
-        self._typical = _typical_outline(cells)
+        self._typical = _typical_outline(cells) if core is None else core.relief - core.relief.mean()
 
     @property
     def holds_outline(self) -> bool:
@@ -74,7 +81,7 @@ class Fitter:
 
     def _upper_sizes(self, fit: BarFit) -> Array:
         cells = self.cells
-        known = cells.seen.mean(axis=1) >= min(0.5, cells.seen.mean(axis=1).max())
+        known = cells.seen.mean(axis=1) >= min(0.5, 0.8 * cells.seen.mean(axis=1).max())
         size = fit.size + np.nan_to_num(masked_quantile(self.heights(fit), cells.seen, 0.7, axis=1))
         size = np.interp(cells.stations, cells.stations[known], size[known])
         return np.asarray(ndimage.median_filter(size, 7, mode="nearest"))  # or a ring of residue would be the bar
@@ -186,7 +193,9 @@ class Fitter:
         The common size and centre are among them, since an arc of intact steel ties those to the outline.
         """
         cells, weighted = self.cells, self._shapes * weight
-        if self._given_outline is None and blur > _SHARP_ENOUGH * cells.diameter:
+        if self._given_outline is None and self._core:
+            outline, departure = self._core.precision, fit.outline - self._typical
+        elif self._given_outline is None and blur > _SHARP_ENOUGH * cells.diameter:
             outline, departure = 1e4 * priors.same_outline(cells.diameter), fit.outline - self._typical
         elif self._given_outline is None:
             depth = max(-float(np.vdot(height, cells.seen)) / (float(cells.seen.sum()) + 1e-9), 0)

@@ -9,6 +9,7 @@ from scipy import ndimage
 
 from rebarscan._numerics.arrays import Array
 from rebarscan._numerics.smoothing import interpolate_cubic
+from rebarscan.intact.core import Core
 from rebarscan.intact.fitting import BarFit, Fitter, smooth_share
 from rebarscan.intact.priors import Course, rolled_size
 from rebarscan.intact.squashing import squashed_rows
@@ -139,4 +140,5 @@ def _fitter_on(pattern: RolledPattern, bar: ScannedBar, usable: Array, course: C
     cells = pattern.cells_of(bar.surface, usable).with_marks(*bar.marked)
     is_stub = pattern.is_ribbed and np.ptp(pattern.phase[usable, 0]) < FEW_RIBS
     course = course or Course.of(bar.line, bar.bends, cells.stations)
-    return Fitter(cells, course, pattern.is_ribbed, pattern.outline if is_stub else None)
+    core = None if bar.surface.window is None else Core.of(pattern, cells.seen)
+    return Fitter(cells, course, pattern.is_ribbed, pattern.outline if is_stub and core is None else None, core)

@@ -122,6 +122,12 @@ def any_outline(typical: Array, depth: float, diameter: float, ribbed: bool) -> 
     return np.asarray(_AMPLITUDES.T / variance @ _AMPLITUDES)
 
 
+def round_core(diameter: float, free: Array) -> Array:
+    """Precision of a plain outline of any size, each of whose columns may depart from it by so many mm."""
+    covariance = _WAVES.T * (_PLAIN_OUTLINE * diameter / 2) ** 2 @ _WAVES + np.diag(free**2) + diameter**2
+    return np.linalg.inv(covariance)
+
+
 def same_outline(diameter: float) -> Array:
     """The precision of another bar's outline as a guide to this one's."""
     return np.asarray(_AMPLITUDES.T @ _AMPLITUDES / (_ODD_ORDERS * diameter / 4) ** 2)

@@ -12,6 +12,7 @@ from rebarscan.intact.dents import Dent, find_dents
 from rebarscan.intact.fitting import BarFit, smooth_share
 from rebarscan.intact.model import RolledBar, Sizes
 from rebarscan.intact.residue import without_residue
+from rebarscan.intact.teeth import without_teeth
 from rebarscan.intact.texture import Texture
 from rebarscan.relief import MillMark, RolledPattern
 from rebarscan.surface import Surface, bridged
@@ -39,6 +40,7 @@ class IntactSurface:
     unsure_dent: float | None  # the station of the deepest pit, if it may be a dent
     marks: list[MillMark]
     squashed: Array  # rows that the cutter deformed
+    grip: tuple[float, float] | None  # the stretch that a testing machine's jaws marked
     scanned_before: bool = False  # it is an earlier scan of this bar, point by point
 
 
@@ -56,6 +58,12 @@ def lay_out_intact(model: RolledBar, fit: BarFit, sizes: Sizes, found: bool) -> 
         filled = radius + bridged(surface.grid, surface.radius - radius, surface.seen).radius
         surface = replace(surface, radius=np.where(surface.seen, surface.radius, filled))
 
+    if surface.window is not None:
+        surface = replace(surface, radius=np.where(surface.window, surface.radius, radius))
+    grip = None
+    if bar.broken is not None:
+        surface, grip = without_teeth(surface, radius, model.usable, 1 - bar.broken)
+
     intact, scatter = smooth_share(fitter, fit) * found, float(np.hypot(fit.texture.height, surface.noise / 2.5))
     dents, unsure_dent, dented = find_dents(surface.grid, surface.radius - radius, model.usable & found, scatter)
     if dented is not None:
@@ -72,7 +80,9 @@ def lay_out_intact(model: RolledBar, fit: BarFit, sizes: Sizes, found: bool) -> 
         unyielded=~within(bar.stations, sizes.strained),
         texture=fit.texture,
         found=found,
-        intact_share=np.interp(bar.stations, cells.stations, intact.mean(axis=1)) * model.usable,
+        intact_share=np.interp(bar.stations, cells.stations, intact.mean(axis=1))
+        * model.usable
+        / np.maximum(surface.share_in_view, 0.1),
         side_share=intact.sum(axis=0) / np.maximum(cells.seen.sum(axis=0), 1) + ~cells.seen.any(axis=0),
         rim_share=float((counts & (deviation < -2.5) & (deviation > -5)).sum() / ((intact * counts).sum() + 1)),
         level_error=fit.level_error,
@@ -82,4 +92,5 @@ def lay_out_intact(model: RolledBar, fit: BarFit, sizes: Sizes, found: bool) -> 
         unsure_dent=unsure_dent,
         marks=model.marks,
         squashed=bar.measured & ~model.usable,
+        grip=grip,
     )

@@ -20,8 +20,18 @@ AREA, PERIMETER, STRAIN = "Area $A$ (mm²)", "Perimeter $P$ (mm)", "Plastic stra
 
 def area(result: Result, ax: Axes) -> Axes:
     """Area along the bar, with the nominal area, the weakest section, yield zones, bends and left-out slices."""
-    along_bar(ax, result.profile, result.profile["area_mm2"], AREA, result.nominal.area_mm2, "$A_n$")
+    along_bar(
+        ax,
+        result.profile,
+        result.profile["area_mm2"],
+        "Area, at most (mm²)" if result.exposure else AREA,
+        result.nominal.area_mm2,
+        "$A_n$",
+    )
     weakest = result.weakest
+    if result.exposure:
+        alike = result.nominal.area_mm2 * (1 - result.profile["alike_loss_percent"] / 100)
+        ax.plot(result.profile["station_mm"], alike, color=GREY, linewidth=0.8, label="If the hidden side is alike")
     ax.plot(weakest.station_mm, weakest.area_mm2, "o", color=VERMILION, fillstyle="none", label="Weakest")
     return _shade(result, ax)
 
@@ -48,6 +58,8 @@ def along_bar(
     if nominal is not None:
         ax.axhline(nominal, color=INK, linewidth=0.8, linestyle="--", label=f"Nominal {symbol}")
     half = (stations[1] - stations[0]) / 2 if len(stations) > 1 else 0
+    if (neck := profile["status"] == "neck").any():
+        ax.plot(stations, np.where(neck, values, np.nan), color=BLUE, linewidth=1, linestyle=":")
     left_out = [(stations[start] - half, stations[stop - 1] + half) for start, stop in runs(~counted)]
     shade(ax, left_out, GREY, "Left out", hatch="////")
     ax.set(xlabel=STATION, ylabel=label, xlim=(stations[0] - half, stations[-1] + half))

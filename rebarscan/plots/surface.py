@@ -95,13 +95,24 @@ def section(result: Result, ax: Axes, station_mm: float | None = None) -> Axes:
     skin = result._surface(1, station=station if 0 <= station <= result.length_mm else 0)
     stations = result.profile["station_mm"][skin.slices]
     row = int(np.abs(stations - station).argmin())
-    if not 0 <= station <= result.length_mm or np.isnan(skin.depth[row]).any():
+    if not 0 <= station <= result.length_mm or np.isnan(skin.depth[row]).all():
         raise RebarScanError(f"no section was measured at {station:g} mm")
     radii = skin.radius[row], skin.radius[row] + skin.depth[row] * skin.thinning[row]
     now, original = ((radius[:, None] * skin.directions - skin.centre[row]).T for radius in radii)
+    if not (seen := np.isfinite(skin.depth[row])).all():
+        arc = np.roll(np.arange(len(seen)), -int(seen.argmin()))
+        now, original = (each[:, arc[seen[arc]]] for each in (now, original))
+        ax.fill(*np.c_[original, now[:, ::-1]], color=ORANGE, alpha=0.45, linewidth=0, label="Lost")
+        ax.plot(*now, color=BLUE, label=f"Seen, at {stations[row]:.1f} mm")
+        ax.plot(*original, color=INK, linestyle="--", linewidth=0.8, label="Original")
+        return _as_section(ax)
     ax.fill(*original, color=ORANGE, alpha=0.45, linewidth=0, label="Lost")
     ax.fill(*now, facecolor="#dbe9f4", edgecolor=BLUE, label=f"At {stations[row]:.1f} mm")
     ax.fill(*original, fill=False, edgecolor=INK, linestyle="--", linewidth=0.8, label="Original")
+    return _as_section(ax)
+
+
+def _as_section(ax: Axes) -> Axes:
     ax.plot(0, 0, "+", color=INK)
     ax.set(xlabel="u (mm)", ylabel="v (mm)", aspect="equal")
     legend_above(ax)
@@ -113,7 +124,7 @@ def removed_points(result: Result, ax: Axes) -> Axes:
     cloud = result._sample()
     for fate, (label, colour) in {Fate.KEPT: ("Kept", GREY), **REMOVED}.items():
         if cloud.counts[fate]:
-            ax.plot(*cloud.points[fate].T, "s", color=colour, markersize=1.1, markeredgewidth=0, rasterized=True)
+            ax.plot(*cloud.points[fate].T[:2], "s", color=colour, markersize=1.1, markeredgewidth=0, rasterized=True)
             ax.plot([], [], "s", color=colour, label=f"{label}: {cloud.counts[fate]:,}")
     left, bottom, right, top = cloud.bounds
     ax.set(xlabel="Along the bar (mm)", ylabel="Across (mm)", xlim=(left, right), ylim=(bottom, top), aspect="equal")

@@ -2,6 +2,8 @@
 
 import gzip
 import hashlib
+import os
+import re
 import stat
 import zlib
 from collections.abc import Iterator
@@ -14,6 +16,17 @@ from rebarscan.errors import RebarScanError
 def check_count(count: int, what: str, most: int) -> None:
     if count > most:
         raise RebarScanError(f"{count:,} {what} pass the limit of {most:,}; make the file smaller or split it")
+
+
+def file_and_bar(path: Path) -> tuple[Path, int | None]:
+    """`tray.asc#2` names the second bar in `tray.asc`, unless a file has that very name."""
+    if (found := re.fullmatch(r"(.+\.\w+)#([1-9][0-9]{0,3})", path.name)) and not os.path.lexists(path):
+        return path.with_name(found[1]), int(found[2])
+    return path, None
+
+
+def bar_in(path: Path, number: int) -> Path:
+    return path.with_name(f"{path.name}#{number}")
 
 
 def read_bytes(path: Path, most: int) -> bytes:
@@ -33,7 +46,7 @@ def file_sha256(path: Path) -> str | None:
 def file_version(path: Path) -> tuple[int, ...] | None:
     """Changes when the file does, which drops what was read from it from a cache."""
     with suppress(OSError, ValueError):
-        return (status := path.stat()).st_mtime_ns, status.st_ctime_ns, status.st_ino, status.st_size
+        return (status := file_and_bar(path)[0].stat()).st_mtime_ns, status.st_ctime_ns, status.st_ino, status.st_size
     return None
 
 

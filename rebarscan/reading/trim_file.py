@@ -16,9 +16,12 @@ from rebarscan.reading.encodings import decode_line, narrow
 from rebarscan.reading.files import read_bytes
 from rebarscan.reading.scans.suffixes import SUFFIXES, stem_of, suffix_of
 from rebarscan.saving import save_files
-from rebarscan.settings import PATCHES, Settings
+from rebarscan.settings import Settings
 
-SCHEMA = 3  # 2 added patches and the review, and 3 `loaded`; a file is written in the lowest that holds it
+SCHEMA = 4
+# The schema that added each key. A file is written in the lowest that holds it.
+_ADDED_IN = dict.fromkeys(("intact_patches", "corroded_patches", "checked", "comment"), 2)
+_ADDED_IN |= {"loaded": 3, "aside_patches": 4, "steel_patches": 4}
 _MOST_BYTES = 1_000_000
 KEYS = {
     "station_min_mm": "slices before this station are left out",
@@ -30,6 +33,8 @@ KEYS = {
     "loaded": "true if the bar ever carried a load, false if it never did",
     "intact_patches": "surface that is intact, as [[start, end, from angle, to angle], ...]",
     "corroded_patches": "surface that is corroded, in the same way",
+    "aside_patches": "surface that is not the bar's, such as concrete, in the same way",
+    "steel_patches": "surface that is the bar's, though it would be set aside, in the same way",
 }
 
 
@@ -74,7 +79,7 @@ def parse_trim(data: bytes) -> dict[str, Any]:
         content = tomllib.loads(re.sub(r"\r\n?", "\n", decode_line(narrow(data))).replace("\N{NBSP}", " "))
     except (ValueError, RecursionError) as error:
         raise RebarScanError(f"is not valid TOML: {error}") from None
-    if str(schema := content.pop("schema", SCHEMA)) not in ("1", "2", "3"):
+    if str(schema := content.pop("schema", SCHEMA)) not in map(str, range(1, SCHEMA + 1)):
         raise RebarScanError(f"has schema {schema!r}, and this version reads schema {SCHEMA}; upgrade rebarscan")
     for key in content.keys() - KEYS.keys() - {"scan_sha256", "checked", "comment"}:
         close = get_close_matches(key, KEYS, 1)
@@ -88,7 +93,7 @@ def parse_trim(data: bytes) -> dict[str, Any]:
 def trim_bytes(settings: Settings, scan_sha256: str | None, review: Review | None = None) -> bytes:
     values, said = corrections_in(settings), {key: text for key, text in vars(review or Review()).items() if text}
     lines = ["# rebarscan applies this file to the scan beside it. Delete a line to leave that choice to it."]
-    lines.append(f"schema = {3 if 'loaded' in values else 2 if said or values.keys() & PATCHES else 1}")
+    lines.append(f"schema = {max((_ADDED_IN.get(key, 1) for key in values | said), default=1)}")
     lines += [f'scan_sha256 = "{scan_sha256}"'] if scan_sha256 else []
     # JSON writes a string as TOML does, but for the control character 7F.
     lines += [f"{key} = {json.dumps(text, ensure_ascii=False)}".replace("\x7f", " ") for key, text in said.items()]

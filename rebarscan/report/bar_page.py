@@ -10,6 +10,7 @@ import numpy as np
 from rebarscan import plots
 from rebarscan._numerics.arrays import Array
 from rebarscan.analysis import Result
+from rebarscan.centreline import Fate
 from rebarscan.plots.colours import PALETTE
 from rebarscan.plots.surface import depth_scale, marked_pits
 from rebarscan.report import drawings
@@ -28,6 +29,8 @@ def drawn_page(result: Result, template: str = "bar.html") -> Callable[..., byte
     shares = {plots.area: 1.2, plots.perimeter: 0.9, plots.plastic_strain: 0.9, plots.depth_map: 1.2}
     if unloaded := result.provenance.settings.get("loaded") is False:
         del shares[plots.plastic_strain]
+    if result.exposure:
+        del shares[plots.perimeter]
     profiles, frame = stacked({partial(plot, result): share for plot, share in shares.items()}, 800, 760)
     pictures = {name: picture(drawing) for name, drawing in drawings.of_forces(result).items()} | {
         "profiles": profiles,
@@ -56,6 +59,7 @@ def _script_data(result: Result) -> dict[str, Any]:
         "colours": _packed(PALETTE, "u1"),
         "frames": _packed(skin.frames, "<f4"),
         "thinning": _packed(skin.thinning, "<f4"),
+        "surroundings": _packed(result._sample().points[Fate.OBJECT] if result.exposure else np.zeros(0), "<f4"),
         "status": profile["status"][skin.slices].tolist(),
         "values": {
             name: {"decimals": decimals, "packed": _packed(values[name][skin.slices], "<f4")}

@@ -1,11 +1,13 @@
 """Which plots there are of a bar, for its page and as files."""
 
 from collections.abc import Callable
+from dataclasses import asdict
 from functools import partial
 from typing import Any
 
 from rebarscan import plots
 from rebarscan.analysis import Result
+from rebarscan.plots import plan
 from rebarscan.plots.capacity import Sampled
 from rebarscan.plots.forces import can_sweep
 from rebarscan.report.chart import Drawing
@@ -18,7 +20,13 @@ def of_forces(result: Result) -> dict[str, Drawing]:
         plots.steel_curve: result.tensile_test is not None,
     }
     known |= dict.fromkeys((plots.load_force, plots.load_strain), result.load is not None)
-    return {plot.__name__: partial(plot, result) for plot, is_known in known.items() if is_known} | of_extremes(result)
+    known[plan.shape] = bool(result.bends) and not result.hook
+    drawings: dict[str, Drawing] = {
+        plot.__name__: partial(plot, result) for plot, is_known in known.items() if is_known
+    }
+    if result.place:
+        drawings["tray"] = partial(plan.tray, asdict(result.place), marked=result.place.number)
+    return drawings | of_extremes(result)
 
 
 def of_extremes(sampled: Sampled) -> dict[str, Drawing]:

@@ -11,7 +11,8 @@ import numpy as np
 from rebarscan._version import GEOMETRY
 from rebarscan.plots import peak_against_mean_corrosion
 from rebarscan.plots.colours import PALETTE, DepthScale
-from rebarscan.report.chart import inline
+from rebarscan.plots.plan import tray
+from rebarscan.report.chart import inline, picture
 from rebarscan.report.svg import png
 from rebarscan.templates import render
 from rebarscan.titles import read_titles
@@ -37,6 +38,8 @@ def index_page(out: Path, bars: list[dict[str, Any]], refusals: list[str], revie
         refusals=refusals,
         reviewing=reviewing,
         pages=pages,
+        trays={bar["file"].rpartition("#")[0]: bar["place"] for bar in bars if bar["place"]},
+        tray_picture=lambda place: picture(partial(tray, place)),
         maps={folder: png(scale.index(depth).T, PALETTE) for folder, depth in depths.items()},
         scale={"deepest": scale.deepest, "picture": png(np.arange(255, dtype=np.uint8)[None], PALETTE)},
     )

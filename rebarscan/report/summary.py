@@ -84,6 +84,19 @@ _LOAD = {
     "bond_from_strain_MPa": "load.yielded_bond_stress_MPa",
     "bond_from_strain_uncertainty_MPa": "load.yielded_bond_stress_uncertainty_MPa",
 }
+_SITE = {
+    "seen_share": "exposure.seen_share",
+    "alike_mean_corrosion_percent": "exposure.alike_mean_percent",
+    "alike_peak_corrosion_percent": "exposure.alike_peak_percent",
+    **{
+        name: f"fracture.{name}"
+        for name in (
+            "uniform_strain_percent", "uniform_strain_uncertainty_percent", "area_reduction_percent",
+            "area_reduction_uncertainty_percent",
+        )
+    },
+}  # fmt: skip
+SITE_COLUMNS = tuple(_SITE)
 CAPACITY_COLUMNS, LOSS_COLUMNS, LOAD_COLUMNS = tuple(_CAPACITY), tuple(_LOSS), (*_LOAD, "cracks_mm")
 HEADER_START = ",".join(list(_SOURCES)[:3])
 
@@ -105,11 +118,16 @@ def summary_row(result: Mapping[str, Any], folder: str) -> dict[str, Any]:
         **_picked(result, _LOSS),
         **load_columns(result),
         "patches": len(result.get("patches", result["pits"])),
+        **site_columns(result),
     }
 
 
 def capacity_columns(result: Mapping[str, Any]) -> dict[str, Any]:
     return _picked(result, _CAPACITY)
+
+
+def site_columns(result: Mapping[str, Any]) -> dict[str, Any]:
+    return _picked(result, _SITE)
 
 
 def load_columns(result: Mapping[str, Any]) -> dict[str, Any]:

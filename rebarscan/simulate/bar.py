@@ -102,6 +102,19 @@ class Neck:
 
 
 @dataclass(frozen=True)
+class Grip:
+    """Two jaws with sharp teeth, from the bar's start. The bar ends in a fracture."""
+
+    length: float
+    pitch: float = 2.0
+    depth: float = 0.3
+
+    def height(self, station: Array, angle: Array) -> Array:
+        saw = 0.5 - 2 * np.abs(station / self.pitch % 1 - 0.5)
+        return np.asarray(self.depth * saw * (station < self.length) * ease(5 * np.abs(np.sin(angle)) - 3.5))
+
+
+@dataclass(frozen=True)
 class Bar:
     diameter: float = 16.0
     legs: tuple[Leg, ...] = (Leg(200.0),)
@@ -109,6 +122,7 @@ class Bar:
     patches: tuple[Patch, ...] = ()
     zones: tuple[Zone, ...] = ()
     neck: Neck | None = None
+    grip: Grip | None = None
     load: Load | None = None
     dents: tuple[Dent, ...] = ()
     rust: Rust | None = None
@@ -163,7 +177,7 @@ class Bar:
 
     def before(self) -> "Bar":
         """As it was before it corroded or yielded. It keeps its length, so this bar is a piece of it."""
-        return replace(self, pits=(), patches=(), zones=(), neck=None, rust=None, load=None, dents=())
+        return replace(self, pits=(), patches=(), zones=(), neck=None, grip=None, rust=None, load=None, dents=())
 
     def rolled_radius(self, station: Array, angle: Array) -> Array:
         """The surface as it left the mill."""
@@ -208,6 +222,8 @@ class Bar:
         radius = (self.rolled_radius(station, angle) - self.depth_lost(station, angle)) / np.sqrt(
             1 + self.strain(station)
         )
+        if self.grip:
+            radius = radius + self.grip.height(station, angle)
         for dent in self.dents:
             radius = radius + dent.height(station, angle, self.diameter / 2)
         start = 0.0

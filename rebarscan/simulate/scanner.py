@@ -132,6 +132,8 @@ class Scanner:
         angle = draw.uniform(0, 2 * np.pi, count)
         radius = bar.radius(np.full(count, end * bar.length), angle) * draw.random(count) ** 0.5
         station = _cut_planes(bar, radius * np.cos(angle))[end] + draw.normal(0, self.noise, count)
+        if end and bar.grip:  # a cone, with a torn top
+            station += np.minimum(radius.max() - radius, 0.12 * bar.diameter) + draw.normal(0, 0.08, count)
         return _from_polar(bar, station, angle, radius)
 
     def _clutter(self, bar: Bar, draw: np.random.Generator) -> list[Array]:

@@ -7,11 +7,12 @@ import numpy as np
 
 from rebarscan._numerics.arrays import spans_of
 from rebarscan.simulate.bar import PROOF_STRAIN, Bar
+from rebarscan.simulate.site import Opening
 
 _HOOK_DEG, _STRAIGHT_DEG = 60, 2
 
 
-def true_figures(bar: Bar) -> dict[str, Any]:
+def true_figures(bar: Bar, opening: Opening | None = None) -> dict[str, Any]:
     """Stations count from the start of the first leg. Corrosion is over the unyielded bar between its cut ends."""
     stations = np.arange(0.1, bar.length, 0.2)
     station, angle = np.meshgrid(stations, np.linspace(0, 2 * np.pi, 360, endpoint=False), indexing="ij")
@@ -26,6 +27,13 @@ def true_figures(bar: Bar) -> dict[str, Any]:
     outline = rolled[among] * np.exp(1j * angle[among])
     nominal = float(rolled_area[among].mean())
     loss = 100 * ((rolled_area if bar.ribs else nominal) - left)[among] / nominal
+    exposure = None
+    if opening:
+        seen = opening.shows(bar, station, angle)
+        rows = seen.any(axis=1)
+        lost = 100 * np.pi * (seen * (rolled**2 - (rolled - depth) ** 2)).mean(axis=1)[rows] / nominal
+        exposure = {"seen_share": seen[rows].mean(), "mean_percent": lost.mean(), "peak_percent": lost.max()}
+        exposure = {key: float(value) for key, value in (exposure | {"deepest_pit_mm": (seen * depth).max()}).items()}
     ribs, length = bar.ribs, 1 / (1 + bar.strain(stations))
     return {
         "simulated": True,
@@ -39,7 +47,13 @@ def true_figures(bar: Bar) -> dict[str, Any]:
         "deepest_pit_mm": float(depth.max()),
         "yield_zones_mm": _zones(bar),
         "load": _load(bar),
-        "hook": _hook(bar),
+        "hook": _hook(bar) if sum(leg.turn_deg == 90 for leg in bar.legs) < 2 else None,
+        "exposure": exposure,
+        "fracture": bar.grip
+        and {
+            "uniform_strain_percent": 100 * bar.zones[0].plateau,
+            "area_reduction_percent": 100 * (1 - 1 / (1 + float(bar.strain(np.array(bar.length))))),
+        },
         "rib_pitch_mm": (ribs.pitch + (ribs.second_pitch or ribs.pitch)) / 2 if ribs and ribs.rows else None,
         "mass_g": 7.85e-3 * float(bar.areas(stations).mean()) * bar.length,
     }

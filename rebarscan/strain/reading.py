@@ -21,7 +21,8 @@ from rebarscan.strain.weighing import Weighed, weigh_bar
 from rebarscan.strain.zones import Zone, find_zones, given_zone
 from rebarscan.surface import ScannedBar
 
-_PLAINLY_INTACT = 1 / 3  # of the circumference, over a diameter of bar
+_PLAINLY_INTACT = 1 / 3  # of the circumference, on a fifth of a zone
+_UNDER_SIZE = 0.015  # standard deviation of a bar's area about that of its size
 _ONE_SIDED = 0.15  # standard error of a strain that only a narrow arc shows, relative: the axis may lie aside
 
 
@@ -43,14 +44,18 @@ class Strain:
 def read_strain(compared: ComparedBar, zones: Spans | None, loaded: bool | None) -> Strain:
     """The user may have given the yield `zones`, or said whether the bar was `loaded`. None is unknown."""
     known, size = compared.known, compared.known_size
-    loaded = True if loaded is None and known and known.yielded else loaded
+    is_broken = compared.model.bar.broken is not None
+    loaded = True if loaded is None and (is_broken or (known and known.yielded)) else loaded
     strain = _read(compared, zones, loaded, None)
     if compared.registered or not (compared.found and known and size):
         return strain
     if zones is not None:
         thinner = any(zone.start.is_open and zone.end.is_open for zone in strain.zones)
-    else:  # against a typed figure that is no sign, since bars are often rolled under size
-        thinner = known.spread is not None and (size / strain.sizes.top) ** 2 - 1 > max(2 * known.spread, LEAST_STRAIN)
+    else:  # against a typed figure that is no sign, since bars are often rolled under size, unless it broke
+        spread = known.spread or (_UNDER_SIZE if is_broken else np.inf)
+        thinner = compared.model.bar.surface.window is None and (size / strain.sizes.top) ** 2 - 1 > max(
+            2 * spread, LEAST_STRAIN
+        )
     if not thinner:
         return strain
     against = replace(_read(compared, zones, loaded, size), from_outside=True)
@@ -66,10 +71,14 @@ def _read(compared: ComparedBar, given: Spans | None, loaded: bool | None, size:
             zones = _found_zones(weighed := weighed.with_plateau(), bar)
         posterior = weighed.posterior if weighed.spread else weighed.posterior.wary_of_level_bands()
         undecided = _undecided(posterior, weighed, zones, bar.diameter) if compared.found or bar.hook else ()
+        on_islands = () if weighed.spread or compared.registered else _on_islands(zones, weighed)
+        if not (loaded or bar.hook) and len(on_islands) == len(zones):  # nothing else shows a load
+            zones, undecided, on_islands = [], tuple(sorted(undecided + on_islands)), ()
         sure = [(zone.start.inner, zone.end.inner) for zone in zones]
         doubtful = within(stations, sure) & (posterior.yielded < 1 - POSSIBLE)
     else:
         posterior, undecided, doubtful = weighed.posterior, (), np.zeros(len(stations), bool)
+        on_islands = ()
         strained = posterior.strain @ STRAINS > STRAINS[1] / 2
         zones = [given_zone(a, b, strained, stations, bar.length) for a, b in given if a < bar.length and b > 0]
 
@@ -79,7 +88,6 @@ def _read(compared: ComparedBar, given: Spans | None, loaded: bool | None, size:
     beyond = np.where(within(stations, undecided), posterior.yielded / 8, POSSIBLE)
     axis = COVERAGE * _ONE_SIDED * strain * (1 - evidence.support) ** 2 * (weighed.spread is None)
     below = np.minimum(np.hypot(np.maximum(strain - posterior.quantile(POSSIBLE), 0), axis), strain)
-    on_islands = () if given is not None or weighed.spread or compared.registered else _on_islands(zones, weighed)
     # The islands may lie as far below the intact surface as those of the least strained part do.
     for span in on_islands:
         rings = within(stations, [span])
@@ -101,7 +109,9 @@ def _read(compared: ComparedBar, given: Spans | None, loaded: bool | None, size:
 def _on_islands(zones: list[Zone], weighed: Weighed) -> Spans:
     stations, support = weighed.evidence.stations, ndimage.uniform_filter1d(weighed.evidence.support, ROWS_PER_DIAMETER)
     spans = ((float(zone.start.station), float(zone.end.station)) for zone in zones)
-    return tuple(span for span in spans if support[within(stations, [span])].max(initial=0) < _PLAINLY_INTACT)
+    return tuple(
+        span for span in spans if np.quantile(np.r_[support[within(stations, [span])], 0], 0.8) < _PLAINLY_INTACT
+    )
 
 
 def _found_zones(weighed: Weighed, bar: ScannedBar) -> list[Zone]:

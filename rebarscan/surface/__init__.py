@@ -1,5 +1,6 @@
 """From points and a centreline to the bar as it was scanned: its cleaned surface, its cut ends and its sections."""
 
+from rebarscan.surface.breaks import NECK_LENGTH
 from rebarscan.surface.labelling import patches
 from rebarscan.surface.meshes import sample_faces
 from rebarscan.surface.remeshing import Grid, Surface, bridged
@@ -9,6 +10,7 @@ from rebarscan.surface.sections import area_and_perimeter
 from rebarscan.surface.slicing import SlicedBar, start_slicing
 
 __all__ = [
+    "NECK_LENGTH",
     "Cleaning",
     "Grid",
     "ScannedBar",

@@ -9,9 +9,11 @@ from rebarscan._numerics.arrays import MAD_TO_SIGMA, Array, masked_quantile
 from rebarscan._numerics.jit import in_parallel
 from rebarscan.centreline import Fate, Unrolled
 from rebarscan.errors import RebarScanError
+from rebarscan.settings import Patches
 from rebarscan.surface import _gridding
 from rebarscan.surface.layers import find_overlap, refuse_a_tube
 from rebarscan.surface.remeshing import Grid, Mesher, Surface
+from rebarscan.surface.window import hides_a_side, with_window
 
 _COLUMNS = 32
 _CELL_LENGTH = 1 / 8  # diameters
@@ -37,12 +39,20 @@ class _Cells:
     outer: Array
 
 
-def clean_surface(points: Unrolled, grid: Grid, density: float) -> tuple[Surface, Array]:
-    """The surface, and which of its rows something touches. Marks the fate of the points that it rejects."""
+def clean_surface(points: Unrolled, grid: Grid, density: float, kept: Patches = ()) -> tuple[Surface, Array]:
+    """The surface, and which of its rows something touches. Marks the fate of the points that it rejects.
+
+    The user has said that the surface in `kept` is the bar's.
+    """
     cells = _sort_into_cells(points, grid, density)
     if np.mean(cells.outer - cells.inner > _THICK * grid.diameter, axis=1).max() > 0.7:
         refuse_a_tube(_moments(points, cells, points.radius - np.float32(grid.diameter / 2), 1), grid.diameter)
+    steel = grid.inside(kept) if kept else None
+    spared = None if steel is None else steel[grid.cells_of(points)] & (points.fate == Fate.KEPT)
     contact = _remove_objects(points, cells, grid.diameter)
+    if spared is not None:  # the lowest layer there, however high
+        spared &= points.radius < cells.inner.ravel()[cells.of_point] + _LOWEST_OBJECT * grid.diameter
+        points.fate[spared], contact.ravel()[cells.of_point[spared]] = Fate.KEPT, False
     # The sparser parts of a scan set the spacing, or they would read as gaps.
     blocks = ndimage.uniform_filter(cells.counts.astype(float), 3, mode=("reflect", "wrap"))[cells.counts > 0]
     usual = max(np.quantile(blocks, 0.2), 0.25 * np.median(blocks))
@@ -76,6 +86,10 @@ def clean_surface(points: Unrolled, grid: Grid, density: float) -> tuple[Surface
         if changed + len(above) < 1e-4 * len(heights):
             break
     surface = replace(mesher.sharpen(surface, heights, noise), noise=noise, spacing=spacing, overlap=overlap)
+    if hides_a_side(surface):
+        surface, contact = with_window(surface, steel), np.zeros_like(contact)
+        outside = ~np.asarray(surface.window)[grid.cells_of(points)]
+        points.fate[outside & np.isin(points.fate, (Fate.KEPT, Fate.STRAY))] = Fate.OBJECT
     cell_row = np.minimum(((grid.stations - grid.first) / cells.length).astype(int), len(contact) - 1)
     return surface, np.take(contact.any(axis=1), cell_row)
 

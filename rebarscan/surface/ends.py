@@ -18,6 +18,8 @@ class End:
     whole: float  # the outermost station with a whole section
     slant_deg: float
     has_face: bool
+    unevenness: float = 0.0  # mm by which its face and its rim depart from one plane
+    lip: float = 0.0  # mm by which its rim stands beyond the last whole section
 
 
 def find_end(points: Unrolled, near: float, outward: int, radius: float, diameter: float, inward_room: float) -> End:
@@ -31,8 +33,12 @@ def find_end(points: Unrolled, near: float, outward: int, radius: float, diamete
     side = chosen & (distance > 0.6)
     rim = _rim(out[side] + inner, turn[side], inner + outer, diameter) - inner
     angles = (np.arange(_SECTORS) + 0.5) * 2 * np.pi / _SECTORS
-    plane, _ = _robust_plane(np.cos(angles), np.sin(angles), rim)
-    slope, whole = np.hypot(*plane[1:]), np.quantile(rim, 0.1)
+    # The side that is hidden has no rim.
+    counts = np.bincount((turn[side & (distance < 1.2)] * _SECTORS).astype(np.intp), minlength=_SECTORS)
+    if 4 <= (shown := counts > 0.3 * np.quantile(counts, 0.8)).sum() < 0.85 * _SECTORS:
+        rim = np.where(shown, rim, np.median(rim[shown]))
+    plane, uneven = _robust_plane(np.cos(angles), np.sin(angles), rim)
+    slope, whole, at_rim = np.hypot(*plane[1:]), np.quantile(rim, 0.1), plane[0]
     whole = min(whole, plane[0] - 1.1 * slope)
 
     core = chosen & (distance < 0.5) & (np.abs(out - plane[0]) < slope + 0.35 * diameter)
@@ -43,8 +49,16 @@ def find_end(points: Unrolled, near: float, outward: int, radius: float, diamete
         plane, scatter = _robust_plane(x, y, out[core])
         slope = np.hypot(*plane[1:])
         whole = min(whole, plane[0] - 1.15 * slope - 3 * scatter)
+        uneven = float(np.linalg.norm([uneven, 2 * scatter, plane[0] - at_rim]))
     slant = float(np.degrees(np.arctan(slope / radius)))
-    return End(near + outward * float(plane[0]), near + outward * float(whole - _MARGIN), slant, has_face)
+    return End(
+        near + outward * float(plane[0]),
+        near + outward * float(whole - _MARGIN),
+        slant,
+        has_face,
+        uneven,
+        float(at_rim - whole + _MARGIN),
+    )
 
 
 def _rim(along: Array, turn: Array, extent: float, diameter: float) -> Array:

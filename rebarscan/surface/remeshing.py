@@ -5,9 +5,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import ndimage
 
-from rebarscan._numerics.arrays import Array
+from rebarscan._numerics.arrays import Array, within
 from rebarscan._numerics.jit import in_parallel
 from rebarscan.centreline import Unrolled
+from rebarscan.settings import Patches
 from rebarscan.surface import _gridding
 from rebarscan.surface.layers import Overlap
 
@@ -46,6 +47,19 @@ class Grid:
         """Width of a column on the surface."""
         return np.pi * self.diameter / self.columns
 
+    def inside(self, patches: Patches) -> Array:
+        """Which cells lie in any of them."""
+        inside, angle = np.zeros((self.rows, self.columns), bool), np.degrees(self.angles)
+        for start, end, low, high in patches:
+            inside[
+                np.ix_(within(self.stations, [(start, end)]), (angle - low) % 360 <= ((high - low) % 360 or 360))
+            ] = True
+        return inside
+
+    def cells_of(self, points: Unrolled) -> tuple[Array, Array]:
+        row = np.clip(np.rint((points.station - self.first) / self.step), 0, self.rows - 1).astype(np.intp)
+        return row, np.rint(points.turn * self.columns).astype(np.intp) % self.columns
+
     def rows_in(self, length: float) -> int:
         """An odd number of rows that spans about that length."""
         return int(length / self.step) | 1
@@ -60,6 +74,12 @@ class Surface:
     noise: float = 0.0  # standard deviation of the points about the surface
     spacing: float = 0.0  # side of the square that one point stands for
     overlap: Overlap | None = None
+    window: Array | None = None  # (rows, columns) bool: what is in view, small holes too; None if all sides are
+
+    @property
+    def share_in_view(self) -> Array:
+        """Of each row."""
+        return np.ones(self.grid.rows) if self.window is None else self.window.mean(axis=1)
 
     def doubled(self) -> Array | None:
         """For each column, the variance that two passes which do not meet give the surface; None if they meet."""

@@ -51,8 +51,10 @@ def _far_fates(bar: SlicedBar) -> tuple[Array, Array]:
     far[bar.points.index] = False
     size = _VOXEL * bar.diameter
     voxels = np.floor(np.clip((bar.cloud[far] - bar.line.poles[0]) / size, -1e6, 1e6)).astype(np.int64)
-    _, voxel, counts = np.unique(voxels @ [1 << 42, 1 << 21, 1], return_inverse=True, return_counts=True)
-    dense = counts[voxel] > max(_SURFACE_SHARE * (size / bar.surface.spacing) ** 2, 3)
+    slots = (
+        voxels @ [73_856_093, 19_349_663, 83_492_791] % (2 * len(voxels) + 100_003)
+    )  # a hash, as sorting is not linear
+    dense = np.bincount(slots)[slots] > max(_SURFACE_SHARE * (size / bar.surface.spacing) ** 2, 3)
     return np.flatnonzero(far), np.where(dense, Fate.OBJECT, Fate.STRAY).astype(np.uint8)
 
 

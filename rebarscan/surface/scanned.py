@@ -9,18 +9,21 @@ from scipy import ndimage
 from rebarscan._numerics.arrays import Array
 from rebarscan.centreline import Arc, Centreline, Fate, Track, Unrolled, find_bends, unroll
 from rebarscan.centreline.bends import choose_hook
-from rebarscan.centreline.tracking import SHORTEST_BAR, one_sided
+from rebarscan.centreline.tracking import SHORTEST_BAR
 from rebarscan.errors import RebarScanError
 from rebarscan.settings import LARGEST_GRID, Patches, Settings
+from rebarscan.surface.breaks import broken_end
 from rebarscan.surface.cleaning import clean_surface
 from rebarscan.surface.ends import End, find_end
 from rebarscan.surface.remeshing import Grid, Surface
 from rebarscan.surface.strands import refuse_a_strand
+from rebarscan.surface.window import WIDEST_HOLE, check_arc
 
 _CELL = 0.2  # mm; damage is read on cells no larger than about this, however coarse the profile
 _FILLED = 0.025  # of the circumference; less is the ordinary space between points
 _BRIDGE_ALONG = 0.2  # diameters; a pit is seldom shorter
-_BRIDGE_AROUND, _MOST_BRIDGED = 1 / 6, 0.3  # of the circumference: in one gap, and in all
+_MOST_BRIDGED = 0.3  # of the circumference, in all gaps
+_LEAST_IN_VIEW = 0.6  # of the usual arc
 _STEEPEST_TO_STRAIGHT_AXIS_DEG = 25
 
 
@@ -30,11 +33,12 @@ class Status(IntEnum):
     OK = 0
     FILLED = 1
     NOT_ROUND = 2
-    SQUASHED = 3
-    EXCLUDED = 4
-    GAP = 5
-    TRIMMED = 6
-    END = 7
+    NECK = 3
+    SQUASHED = 4
+    EXCLUDED = 5
+    GAP = 6
+    TRIMMED = 7
+    END = 8
 
 
 @dataclass(frozen=True)
@@ -50,6 +54,7 @@ class ScannedBar:
     status: Array  # of each row of the surface
     stride: int  # rows of the surface to a slice of the profile
     marked: tuple[Patches, Patches]  # by the user, as intact and as corroded
+    broken: int | None  # the end, 0 or 1, at which it broke in tension
 
     @property
     def length(self) -> float:
@@ -84,7 +89,7 @@ class ScannedBar:
 
     @property
     def hook(self) -> Arc | None:
-        return choose_hook(self.bends, 0, self.length)
+        return choose_hook(self.bends, 0, self.length, self.diameter)
 
 
 def scan_surface(
@@ -112,16 +117,20 @@ def scan_surface(
 
     grid, stride = _lay_grid(end.station, line.diameter, settings)
     status = _apply_limits(points, grid, start, end, settings)
-    surface, touched = clean_surface(points, grid, track.density)
-    refuse_a_strand(surface)
+    surface, touched = clean_surface(points, grid, track.density, settings.steel_patches)
+    if surface.window is None:
+        refuse_a_strand(surface)
+    elif settings.radius_min_mm is settings.radius_max_mm is None:
+        check_arc(surface.window, bool(settings.diameter_mm or settings.nominal_area_mm2 or settings.other_scans))
     status = np.maximum(status, _gap_status(surface, touched))
     if (status <= Status.FILLED).sum() * grid.step < 0.5 * line.diameter:
-        if (status == Status.GAP).mean() > 0.5 and settings.radius_min_mm is settings.radius_max_mm is None:
-            raise one_sided(float(surface.seen[status == Status.GAP].mean()))
-        raise RebarScanError("too little of the bar is left to measure; check the limits of station and radius")
+        raise RebarScanError(
+            "too little of the bar is seen whole to measure; check its gaps, and any limits that were set"
+        )
     forks = [float(line.stations[np.linalg.norm(line.poles - fork, axis=1).argmin()]) for fork in track.forks]
     marked = settings.intact_patches, settings.corroded_patches
-    return ScannedBar(cloud, mesh, points, line, (start, end), bends, forks, surface, status, stride, marked)
+    broken = broken_end(surface, status <= Status.FILLED, (start, end))
+    return ScannedBar(cloud, mesh, points, line, (start, end), bends, forks, surface, status, stride, marked, broken)
 
 
 def _straighten(line: Centreline, first: float, last: float) -> tuple[Centreline, float, float]:
@@ -171,17 +180,25 @@ def _apply_limits(points: Unrolled, grid: Grid, start: End, end: End, settings: 
     if settings.radius_min_mm is not None or settings.radius_max_mm is not None:
         outside = (points.radius < (settings.radius_min_mm or 0)) | (points.radius > (settings.radius_max_mm or np.inf))
         points.fate[outside & (points.fate == Fate.KEPT)] = Fate.TRIMMED
+    if settings.aside_patches:
+        points.fate[grid.inside(settings.aside_patches)[grid.cells_of(points)] & (points.fate == Fate.KEPT)] = (
+            Fate.TRIMMED
+        )
     return status
 
 
 def _gap_status(surface: Surface, touched: Array) -> Array:
     grid, status = surface.grid, np.zeros(surface.grid.rows, np.uint8)
-    unseen = 1 - np.count_nonzero(surface.seen, axis=1) / grid.columns
-    status[(unseen > _FILLED) | touched] = Status.FILLED
+    in_view = surface.share_in_view
+    unseen = in_view - np.count_nonzero(surface.seen, axis=1) / grid.columns
+    status[unseen > np.where(touched, 0, _FILLED)] = Status.FILLED
     rows = np.flatnonzero(unseen > _FILLED)
     along, around = surface.spans[:, rows]
     long = along > _BRIDGE_ALONG * grid.diameter
-    wide = (long & (around > _BRIDGE_AROUND * np.pi * grid.diameter)).any(axis=1)
+    if surface.window is not None:
+        long &= surface.window[rows]
+        status[in_view < _LEAST_IN_VIEW * np.quantile(in_view, 0.7)] = Status.GAP
+    wide = (long & (around > WIDEST_HOLE * np.pi * grid.diameter)).any(axis=1)
     status[rows[wide | (long.mean(axis=1) > _MOST_BRIDGED)]] = Status.GAP
     # The foot of a clamp's wall cannot be told from the bar.
     status[touched & ndimage.maximum_filter1d(status == Status.GAP, grid.rows_in(8 * surface.spacing))] = Status.GAP

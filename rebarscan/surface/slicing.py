@@ -11,6 +11,7 @@ from rebarscan._numerics.smoothing import resample_round
 from rebarscan.centreline import Centreline
 from rebarscan.errors import RebarScanError
 from rebarscan.settings import Settings
+from rebarscan.surface.breaks import neck_rows
 from rebarscan.surface.meshes import cut_mesh
 from rebarscan.surface.remeshing import Surface
 from rebarscan.surface.scanned import ScannedBar, Status
@@ -30,7 +31,7 @@ def start_slicing(bar: ScannedBar, settings: Settings) -> Callable[[Surface, Arr
     Meanwhile a mesh is cut, or a cloud's sections are measured; later only the rows that changed are done again.
     """
     angles, scanned = settings.angles, bar.surface
-    if mesh := bar.mesh:
+    if mesh := bar.mesh if scanned.window is None else None:  # on a bar seen in part, the intact surface fills the rest
         cut = on_spare_core(lambda: slice_mesh(mesh, bar.line, scanned, angles))
     else:
         measured = on_spare_core(lambda: measure_sections(scanned.radius, angles))
@@ -50,6 +51,8 @@ def start_slicing(bar: ScannedBar, settings: Settings) -> Callable[[Surface, Arr
 
     def finish(steel: Surface, squashed: Array) -> SlicedBar:
         sections, status = sections_of(steel), np.where(squashed, np.maximum(bar.status, Status.SQUASHED), bar.status)
+        if bar.broken is not None:
+            status[neck_rows(scanned, bar.measured, bar.broken)] = Status.NECK
         status[(status <= Status.FILLED) & (sections.circularity <= settings.min_circularity)] = Status.NOT_ROUND
         if not (status[:: bar.stride] <= Status.FILLED).any():
             raise RebarScanError(f"no bar found: no slice has a circularity above {settings.min_circularity:g}")

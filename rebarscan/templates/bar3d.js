@@ -23,6 +23,7 @@ const bar = (() => {
       if (points[i] < low) low = points[i];
       if (points[i] > high) high = points[i];
     }
+    for (let i = axis; i < surroundings.length; i += 3) [low, high] = [Math.min(low, surroundings[i]), Math.max(high, surroundings[i])];
     [size[axis], middle[axis]] = [high - low, (high + low) / 2];
   }
   for (let i = 0; i < count; i++) {
@@ -76,6 +77,19 @@ const bar = (() => {
         }
       }
     }
+    const dot = Math.ceil(Math.sqrt((size[0] * size[1]) / (surroundings.length + 1)) * scale * 1.6);
+    for (let i = 0; i < surroundings.length; i += 3) {
+      const x = surroundings[i] - middle[0], y = surroundings[i + 1] - middle[1], z = surroundings[i + 2] - middle[2];
+      const towards = y * sr + z * cr, near = towards * cy - x * sy, shade = 175 + (70 * z) / size[2];
+      const left = (width / 2 + scale * (x * cy + towards * sy) - dot / 2) | 0, top = (height / 2 - scale * (y * cr - z * sr) - dot / 2) | 0;
+      for (let row = Math.max(top, 0); row < Math.min(top + dot, height); row++) {
+        for (let pixel = row * width + Math.max(left, 0); pixel < row * width + Math.min(left + dot, width); pixel++) {
+          if (near <= nearness[pixel]) continue;
+          nearness[pixel] = near;
+          picture.data.set([shade - 8, shade, shade + 8, 255], 4 * pixel);
+        }
+      }
+    }
     mark(marked);
   }
 
@@ -84,8 +98,12 @@ const bar = (() => {
     context.putImageData(picture, 0, 0);
     Object.assign(context, { strokeStyle: "#0072b2", lineWidth: 3 });
     context.beginPath();
-    for (let angle = 0, i = 3 * slice * data.angles; angle < data.angles; angle++, i += 3) context.lineTo(screen[i], screen[i + 1]);
-    context.closePath();
+    for (let angle = 0, i = 3 * slice * data.angles; angle < data.angles; angle++, i += 3) {
+      const next = angle + 1 < data.angles ? i + 3 : 3 * slice * data.angles;
+      if (Number.isNaN(screen[i] + screen[next])) continue;
+      context.moveTo(screen[i], screen[i + 1]);
+      context.lineTo(screen[next], screen[next + 1]);
+    }
     context.stroke();
   }
 

@@ -9,7 +9,7 @@
     const corners = directions.map(([cos, sin], angle) => [cos * radiusOf(angle), -sin * radiusOf(angle)]);
     const known = corners.map(([x]) => !Number.isNaN(x));
     const steps = corners.map((corner, angle) => (known[angle] ? (known[angle - 1] ? "L" : "M") + corner.map((v) => v.toFixed(3)) : ""));
-    return steps.join("") + (known.every(Boolean) ? "Z" : "");
+    return steps.join("") + (known.every(Boolean) ? "Z" : known[0] && known.at(-1) ? `L${corners[0]}` : "");
   }
 
   function show(slice) {
@@ -18,11 +18,12 @@
       const value = numbers[shown];
       element(name).textContent = Number.isNaN(value) ? "–" : Number(value.toFixed(decimals)).toFixed(decimals);
     }
-    const counted = depths[shown * data.angles] !== LEFT_OUT;
+    const own = depths.subarray(shown * data.angles, (shown + 1) * data.angles), counted = own.some((depth) => depth !== LEFT_OUT);
     const lost = (angle) => (depths[shown * data.angles + angle] / 254) * data.deepest * thinning[shown];
     element("status").textContent = data.status[shown];
     element("outline").setAttribute("d", path((angle) => radiusAt(shown, angle)));
-    element("outline").setAttribute("fill", counted ? "#dbe9f4" : "none");
+    element("outline").setAttribute("fill", own.includes(LEFT_OUT) ? "none" : "#dbe9f4");
+    element("original").setAttribute("fill", own.includes(LEFT_OUT) ? "none" : "#f4d48c");
     element("original").setAttribute("d", counted ? path((angle) => radiusAt(shown, angle) + lost(angle)) : "");
     element("cursor").style.left = `${(100 * (stations[shown] - first)) / (last - first)}%`;
     track.setAttribute("aria-valuenow", element("station_mm").textContent);

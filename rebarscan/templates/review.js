@@ -1,5 +1,6 @@
 // The corrections, their history, and the figures that they give. The server analyses the bar and sends its page anew.
-const KINDS = { yield_zones_mm: "Yield zone", exclude_mm: "Left out", intact_patches: "Intact", corroded_patches: "Corroded" };
+const KINDS = { yield_zones_mm: "Yield zone", exclude_mm: "Left out", intact_patches: "Intact", corroded_patches: "Corroded",
+  aside_patches: "Not the bar", steel_patches: "The bar" };
 const LIMITS = ["station_min_mm", "station_max_mm", "radius_min_mm", "radius_max_mm"];
 const FIGURES = [
   ["Nominal area (mm²)", "nominal_area_mm2", 2], ["Mean corrosion (%)", "mean_corrosion_percent", 2],

@@ -9,6 +9,7 @@ const radii = unpack(data.radius, Uint16Array);
 const depths = unpack(data.depth, Uint8Array);
 const colours = unpack(data.colours, Uint8Array);
 const frames = unpack(data.frames, Float32Array);
+const surroundings = unpack(data.surroundings, Float32Array);
 const thinning = unpack(data.thinning, Float32Array);
 for (const column of Object.values(data.values)) column.numbers = unpack(column.packed, Float32Array);
 const stations = data.values.station_mm.numbers;

@@ -8,7 +8,7 @@ from functools import partial
 from pathlib import Path
 
 from rebarscan.errors import RebarScanError
-from rebarscan.reading.files import check_count, file_sha256, opening
+from rebarscan.reading.files import check_count, file_and_bar, file_sha256, opening
 from rebarscan.reading.scans.limits import check_limits
 from rebarscan.reading.scans.scan import MOST_BYTES
 from rebarscan.reading.scans.suffixes import check_signature, is_packed, reader_for, suffix_of
@@ -44,6 +44,7 @@ def scan_bytes(path: Path) -> bytes:
 
 def scan_sha256(path: Path) -> str | None:
     """Of the file; for a .gltf whose numbers lie in other files, of their hashes and its own."""
+    path = file_and_bar(path)[0]
     own, parts = file_sha256(path), list[str]()
     if own and suffix_of(path) == ".gltf":
         from rebarscan.reading.scans.formats.gltf import buffer_files

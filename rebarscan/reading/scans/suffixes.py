@@ -6,6 +6,7 @@ from importlib import import_module
 from pathlib import Path
 
 from rebarscan.errors import RebarScanError
+from rebarscan.reading.files import file_and_bar
 from rebarscan.reading.scans.scan import Scan
 
 TEXT_SUFFIXES = (".asc", ".txt", ".xyz", ".pts", ".csv")
@@ -78,7 +79,8 @@ def suffix_of(path: Path) -> str:
 
 
 def stem_of(path: Path) -> str:
-    return Path(path.stem).stem if is_packed(path) else path.stem
+    path, bar = file_and_bar(path)
+    return (Path(path.stem).stem if is_packed(path) else path.stem) + (f"#{bar}" if bar else "")
 
 
 def is_binary_stl(head: bytes, size: int) -> bool:

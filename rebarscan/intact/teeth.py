@@ -1,0 +1,51 @@
+"""The marks of a testing machine's jaws. They repeat at the teeth's pitch, and move steel without removing any."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy import fft, ndimage
+
+from rebarscan._numerics.arrays import Array, runs
+from rebarscan.relief.rib_search import mean_over_ribs
+from rebarscan.surface import Surface
+
+_PITCHES = (0.7, 3.5)  # mm
+_LONGEST_GRIP = 200  # mm
+_CLEAR = 8.0  # the power at the teeth's pitch, over that at the pitches about it
+_SHALLOWEST = 0.015  # mm, root mean square
+_TEETH = 6  # over which their depth is measured
+
+
+def without_teeth(
+    surface: Surface, intact: Array, usable: Array, end: int
+) -> tuple[Surface, tuple[float, float] | None]:
+    """The surface with any marks near that end evened out, and the stretch that they cover."""
+    grid = surface.grid
+    rows = np.arange(grid.rows)[:: 1 - 2 * end][: min(int(_LONGEST_GRIP / grid.step), int(0.7 * grid.rows))]
+    height = (surface.radius[rows] - intact[rows]) * usable[rows, None]
+    power = (np.abs(fft.rfft(np.diff(height, axis=0), axis=0)) ** 2).sum(axis=1)
+    pitches = (len(rows) - 1) * grid.step / np.maximum(np.arange(len(power)), 1)
+    about = ndimage.median_filter(power, len(power) // 10 | 1, mode="nearest")
+    possible = (pitches > _PITCHES[0]) & (pitches < _PITCHES[1]) & (power > _CLEAR * about)
+    if not possible.any():
+        return surface, None
+    # Sharp teeth have overtones, so the longest strong pitch is theirs.
+    pitch = float(pitches[possible & (power > power[possible].max() / 3)].max())
+    ripple = height - mean_over_ribs(height, pitch, grid.step)
+    in_step = ripple * np.exp(2j * np.pi * grid.step / pitch * np.arange(len(rows)))[:, None]
+    depth = 2**0.5 * np.abs(mean_over_ribs(in_step, _TEETH * pitch / 2, grid.step))
+    marked = depth > max(_SHALLOWEST, np.quantile(depth, 0.99) / 4)
+    spans = [
+        (start, stop)
+        for start, stop in runs(marked.mean(axis=1) > 0.02)
+        if (stop - start) * grid.step > 2 * _TEETH * pitch
+    ]
+    if not spans:
+        return surface, None
+    start, stop = max(spans, key=lambda span: span[1] - span[0])
+    marked[:start] = marked[stop:] = False
+    marked = ndimage.maximum_filter(marked, (grid.rows_in(3 * pitch), grid.columns // 16 | 1), mode=("nearest", "wrap"))
+    radius = surface.radius.copy()
+    radius[rows] -= (ripple * marked).astype(np.float32)
+    first, last = sorted(grid.stations[rows[[start, stop - 1]]].tolist())
+    return replace(surface, radius=radius), (first, last)
