@@ -103,7 +103,7 @@ def _on_neck(damage: Damage, neck: Array, scanned_before: bool) -> list[Notice]:
     if scanned_before or not (damage.hollows.patches or lopsided(neck) > 2 * lopsided(bar.measured) + _LOPSIDED):
         return [notice("neck_left_out", text)]
     text += (
-        "It hides what had corroded there, and a bar breaks at its weakest section. So the worst loss may have been "
+        " It hides what had corroded there, and a bar breaks at its weakest section. So the worst loss may have been "
         "greater, and the reduction of area includes it. An earlier scan of the bar (--before) gives the section that "
         "broke."
     )

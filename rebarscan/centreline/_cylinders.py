@@ -12,6 +12,8 @@ from rebarscan._numerics.jit import inner_kernel, kernel
 
 SECTORS = 16
 RING_STEP = 0.5  # radii; a hook of three radii turns by 10° in one step
+ALL_ROUND = 0.8  # of the circumference
+_WIDE, _NARROW, _ON_IT = 0.5, 0.25, 0.04  # radii
 _LONGEST_COAST = 20  # steps without a ring, so five diameters: longer than a clamp's jaws
 
 
@@ -78,13 +80,16 @@ def _move(pose: Array, shift_x: float, shift_y: float, lean_x: float, lean_y: fl
 
 
 @inner_kernel
-def _fit(slab: Array, count: int, fit: Array, unknowns: np.int64, radius_prior: float) -> None:
-    """Robust fit of (growth of radius, shift x, shift y) and, with five unknowns, (lean x, lean y)."""
+def _fit(slab: Array, count: int, fit: Array, unknowns: np.int64, radius_prior: float, widest: float) -> None:
+    """Robust fit of (growth of radius, shift x, shift y) and, with five unknowns, (lean x, lean y).
+
+    Points count if they lie within a band, which narrows from `widest`.
+    """
     system, slopes = np.zeros((5, 6)), np.ones(6)
     for a in range(5):
         fit[a] = 0.0
     for iteration in range(6):
-        band = 0.5 - 0.06 * iteration
+        band = widest * (1 - 0.12 * iteration)
         for a in range(unknowns):
             for b in range(unknowns + 1):
                 system[a, b] = 0.0
@@ -136,19 +141,27 @@ def _survey(slab: Array, count: int, fit: Array, bands: np.int64) -> tuple[float
 
 @kernel
 def refine_cylinders(start: int, stop: int, points: Array, poses: Array, radii: Array, scores: Array) -> None:
-    """Fit each guess in place. Scores: share of its surface covered, share of its points on it, and their count."""
+    """Fit each guess in place.
+
+    Scores: the share of its surface that is covered, the shares of its points near it and on it, and their count.
+    """
     near, slab, fit = np.zeros((len(points), 3)), np.zeros((len(points), 3)), np.zeros(5)
     for guess in range(start, stop):
         pose = poses[guess]
         nearby = _gather(points, len(points), pose, 2.6 * radii[guess], near)
-        for _ in range(2):
-            _fit(slab, min(_slab(near, nearby, pose, radii[guess], 1.0, slab), 300), fit, np.int64(5), 0.0)
+        for done in range(1, 5):
+            widest = _WIDE / max(2 * done - 4, 1)
+            _fit(slab, min(_slab(near, nearby, pose, radii[guess], 1.0, slab), 300), fit, np.int64(5), 0.0, widest)
             _move(pose, fit[1] * radii[guess], fit[2] * radii[guess], fit[3], fit[4])
             radii[guess] *= max(1 + fit[0], 0.3)
-        count = _slab(near, nearby, pose, radii[guess], 1.0, slab)
-        fit[0] = fit[1] = fit[2] = 0.0
-        covered, _, on_circle, _ = _survey(slab, count, fit, np.int64(3))
-        scores[guess, 0], scores[guess, 1], scores[guess, 2] = covered, on_circle / max(count, 1), count
+            count = _slab(near, nearby, pose, radii[guess], 1.0, slab)
+            fit[0] = fit[1] = fit[2] = 0.0
+            covered, _, on_circle, _ = _survey(slab, count, fit, np.int64(3))
+            scores[guess, 0], scores[guess, 1], scores[guess, 3] = covered, on_circle / max(count, 1), count
+            if done >= 2 and not 0.3 < covered < ALL_ROUND:  # only an arc needs to be drawn clear of its concrete
+                break
+        for i in range(count):
+            scores[guess, 2] += (abs(math.hypot(slab[i, 0], slab[i, 1]) - 1) < _ON_IT) / count
 
 
 @kernel
@@ -165,7 +178,7 @@ def follow(points: Array, pose: Array, seed_radius: float, cover: float, rings: 
             slack = 12 * radius
             nearby = _gather(points, len(points), pose, slack, near)
         count = _slab(near, nearby, pose, radius, 0.6 * RING_STEP, slab)
-        _fit(slab, count, fit, np.int64(3), 0.1)
+        _fit(slab, count, fit, np.int64(3), 0.1, _WIDE if cover == 1 else _NARROW)
         close, rough, on_circle, in_core = _survey(slab, count, fit, np.int64(1))
         close, purity = min(close / cover, 1.0), on_circle / max(count, 1)
         since_face = 0 if in_core > 2 + 0.02 * count else since_face + 1

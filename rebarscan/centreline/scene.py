@@ -61,7 +61,7 @@ def find_bars(cloud: PointSample) -> Scene:
                 break
         else:
             wholes.append(rod)
-    wholes = [rod for rod in wholes if not any(_is_trench_of(rod, other) for other in wholes)]
+    wholes = [rod for rod in wholes if not any(_is_trench_of(rod, other) for other in wholes)] or wholes
     # Stirrups are thinner than the bars that they cross, and rails are fewer.
     first = max(wholes, key=lambda rod: sum(_steel(each) for each in wholes if _are_parallel(rod, each)))
     wholes.sort(key=lambda rod: (not _are_parallel(rod, first), -_steel(rod)))
@@ -78,7 +78,7 @@ def find_bars(cloud: PointSample) -> Scene:
         elif not _are_parallel(rod, first) and (
             rod.cover < 1 or first.cover < 1 or sum(_touch(rod, bar) for bar in bars) > 1
         ):
-            crossing += any(_touch(rod, bar) for bar in bars)
+            crossing += rod.sound_length > 6 * rod.radius and any(_touch(rod, bar) for bar in bars)
         elif rod.sound_length > 4 * rod.radius and apart_from(rod.centres, bars).mean() > 0.5:
             bars.append(rod)
     longest = max(bar.sound_length for bar in bars)
@@ -121,8 +121,10 @@ def _are_parallel(rod: Track, other: Track) -> bool:
 
 
 def _is_trench_of(rod: Track, other: Track) -> bool:
+    """Two rods cannot fill one place. An arc that does so with a truer one is a hollow in the concrete."""
     distance = np.median(np.linalg.norm(other.centres[:, None] - rod.centres, axis=2).min(axis=1))
-    return bool(rod.cover < 1 and rod.radius > 1.5 * other.radius and distance < rod.radius + other.radius / 2)
+    is_worse = rod.radius > 1.5 * other.radius or rod.cover * rod.trueness < other.cover * other.trueness
+    return bool(rod.cover < 1 and is_worse and distance < 0.9 * (rod.radius + other.radius))
 
 
 def _touch(rod: Track, other: Track) -> bool:

@@ -17,8 +17,11 @@ _ANCHORS, _GUESSES = 160, 24
 _POINTS_PER_SQUARE_RADIUS = 40  # about 150 points in a ring
 _NEGLIGIBLE = 0.04  # of the points of each rod found
 _MOST_MISSES, _MANY = 4, 8  # lumps that were taken for rods; and rods
+_LEAST_TRUE = 0.2
 _HALF_SEEN = 0.45  # of the circumference; a narrower arc may be the hollow in the concrete round a bar
-_MOSTLY_SEEN, _ALL_ROUND = 0.65, 0.8  # of the circumference
+_ALL_ROUND = _cylinders.ALL_ROUND
+_MOSTLY_SEEN = 0.65  # of the circumference
+_FEWEST_IN_LOOP = 24  # rings
 _MOST_RINGS = 20_000
 
 
@@ -31,6 +34,7 @@ class Track:
     density: float  # distinct points per unit of surface
     forks: tuple[Array, ...] = ()  # where another rod branches off
     cover: float = 1.0  # the share of its circumference that was sought
+    trueness: float = 1.0  # of its seed, if it is seen in part
 
     @property
     def radius(self) -> float:
@@ -64,10 +68,12 @@ class _Seed:
     purity: float
     density: float
     is_dense: bool  # a larger sample would cover no more of it
+    trueness: float  # the share of the points round it that lie closely on it
 
     def is_better_than(self, other: "_Seed") -> bool:
-        """Of two narrow arcs, the wider may be the hollow round the other."""
-        return self.cover > other.cover if max(self.cover, other.cover) > _HALF_SEEN else self.radius < other.radius
+        if max(self.cover, other.cover) > _ALL_ROUND:
+            return self.cover > other.cover
+        return self.cover * self.trueness > other.cover * other.trueness
 
 
 def find_rods(cloud: PointSample) -> list[Track]:
@@ -147,18 +153,26 @@ def _best_cylinder(sample: Array, fraction: float) -> _Seed | None:
     if len(sample) < _ANCHORS:
         return None
     poses, radii = _guess_cylinders(sample)
-    scores = np.zeros((len(radii), 3))
+    scores = np.zeros((len(radii), 4))
     in_parallel(_cylinders.refine_cylinders, len(radii), sample, poses, radii, scores)
-    cover, purity, count = scores.T
+    cover, purity, trueness, count = scores.T
     # A slice of a solid or of a jumble may cover an arc too, but only a rod's arc is clean.
-    merit = np.where((cover > 0.3) & (purity > np.where(cover < _MOSTLY_SEEN, 0.65, 0.45)), cover * purity, 0)
+    merit = np.where((cover > 0.3) & (purity > np.where(cover < _MOSTLY_SEEN, 0.55, 0.45)), cover * purity, 0)
+    # The groove between a bar and its concrete passes for an arc, but for no true one.
+    merit = np.where(cover < _ALL_ROUND, merit * trueness * (trueness > _LEAST_TRUE) / 2, merit)
     if not merit.any():
         return None
     i = int(merit.argmax())
-    if cover[i] < _HALF_SEEN:
-        i = int((merit / radii**0.5).argmax())
     density = count[i] / (4 * np.pi * radii[i] ** 2 * cover[i] * fraction)
-    return _Seed(poses[i], float(radii[i]), float(cover[i]), float(purity[i]), float(density), bool(count[i] > 100))
+    return _Seed(
+        poses[i],
+        float(radii[i]),
+        float(cover[i]),
+        float(purity[i]),
+        float(density),
+        bool(count[i] > 100),
+        float(trueness[i]),
+    )
 
 
 def _guess_cylinders(sample: Array) -> tuple[Array, Array]:
@@ -191,12 +205,34 @@ def _follow(search: _Search, seed: _Seed) -> Track | None:
             return found[: _cylinders.follow(sample, pose, seed.radius, cover, found)]
 
         backwards, forwards = in_background(lambda: walk(-1)), walk(1)
-        rings = np.vstack([backwards()[:0:-1], forwards])
+        rings = _once_round(np.vstack([backwards()[:0:-1], forwards]))
         if (rings[:, 4] > 0).sum() < 3:
             return None
-        return Track(rings[:, :3], rings[:, 3], rings[:, 4], rings[:, 5], seed.density, cover=cover)
+        return Track(
+            rings[:, :3],
+            rings[:, 3],
+            rings[:, 4],
+            rings[:, 5],
+            seed.density,
+            (),
+            cover,
+            seed.trueness if cover < 1 else 1,
+        )
 
     whole = tracked(1.0) if seed.cover >= _MOSTLY_SEEN else None
     if whole and (seed.cover > _ALL_ROUND + 0.1 or np.quantile(whole.trust, 0.8) > _ALL_ROUND**2):
         return whole
     return tracked(min(seed.cover, _MOSTLY_SEEN)) or whole
+
+
+def _once_round(rings: Array) -> Array:
+    """The two ends of a closed stirrup face each other, so a walk may leap the gap and come round again."""
+    if len(rings) < _FEWEST_IN_LOOP:
+        return rings
+    for way in (rings, rings[::-1]):
+        again = np.flatnonzero(np.linalg.norm(way[_FEWEST_IN_LOOP:, :3] - way[0, :3], axis=1) < 0.6 * way[0, 3])
+        if len(again):
+            loop = way[: _FEWEST_IN_LOOP + again[0]]
+            gaps = np.linalg.norm(np.roll(loop[:, :3], -1, axis=0) - loop[:, :3], axis=1)
+            return np.roll(loop, -1 - int(gaps.argmax()), axis=0)
+    return rings

@@ -33,22 +33,22 @@ def settle_axis(cloud: PointSample, track: Track) -> tuple[Centreline, float, fl
     line, first, last = fit_centreline(track.stations[rings], track.centres[rings], track.trust[rings] + 1e-3, diameter)
     density = min(_POINTS_PER_CELL * ROWS_PER_DIAMETER * COLUMNS / (np.pi * diameter**2), track.density)
     sample = cloud.unordered_share(density / track.density if density < track.density else 1.0)
-    for _ in range(3 if track.cover == 1 else 5):
-        stations, offsets, weights = _centres(sample, density, line, first, last)
-        line, first, last = fit_centreline(stations, line.place(stations, offsets), weights, diameter)
-        if np.quantile(np.hypot(*offsets.T)[weights > 0.1 * weights.max()], 0.98) < _SETTLED * diameter:
+    for _ in range(3 if track.cover == 1 else 6):
+        stations, offsets, diameter = _centres(sample, density, line, first, last)
+        line, first, last = fit_centreline(stations, line.place(stations, offsets), np.ones(len(stations)), diameter)
+        if np.quantile(np.hypot(*offsets.T), 0.98) < _SETTLED * diameter:
             break
     return (line.reversed(), -last, -first) if _runs_backwards(line, first, last) else (line, first, last)
 
 
-def _centres(sample: Array, density: float, line: Centreline, first: float, last: float) -> tuple[Array, Array, Array]:
-    """Stations, offsets of the axis from the line, and their weights."""
+def _centres(sample: Array, density: float, line: Centreline, first: float, last: float) -> tuple[Array, Array, float]:
+    """Stations, offsets of the axis from the line, and the diameter."""
     points = unroll(sample, line)
     rows = max(round((last - first) / line.diameter * ROWS_PER_DIAMETER), 8) + 1
     grid = Grid(first, (last - first) / (rows - 1), rows, COLUMNS, line.diameter)
     points.drop_outside(first - grid.step, last + grid.step, Fate.CUT_END)
     surface, _ = clean_surface(points, grid, density)
-    usable, weights = np.ones(rows, bool), np.ones(rows)
+    usable = np.ones(rows, bool)
     if surface.window is not None:
         return grid.stations, *_centres_of_arcs(surface, Course.of(line, find_bends(line, first, last), grid.stations))
     if pitch := find_pitch(surface, usable, np.zeros(rows)):
@@ -60,11 +60,11 @@ def _centres(sample: Array, density: float, line: Centreline, first: float, last
     fitter = Fitter(cells, Course.of(line, find_bends(line, first, last), cells.stations), bool(pitch))
     centre, shown = fitter.free(fitter.start(_START_BLURS), _FREE_BLURS).centre, np.flatnonzero(usable)
     # Past the last ring that shows the axis, the line keeps its course: the fit's slope may be a knob's.
-    return cells.stations, centre[np.clip(np.arange(rows), shown[0], shown[-1])], weights
+    return cells.stations, centre[np.clip(np.arange(rows), shown[0], shown[-1])], line.diameter
 
 
-def _centres_of_arcs(surface: Surface, course: Course) -> tuple[Array, Array]:
-    """Of one circle that rests on the core between the ribs, for a bar that is seen in part. Also their weights."""
+def _centres_of_arcs(surface: Surface, course: Course) -> tuple[Array, float]:
+    """Of one circle that rests on the core between the ribs, for a bar that is seen in part. Also its diameter."""
     grid, seen = surface.grid, surface.seen
     core = ndimage.grey_opening(np.where(seen, surface.radius, np.inf), (ROWS_PER_DIAMETER + 1, 1), mode="mirror")
     core = np.where(seen, ndimage.grey_opening(np.where(seen, core, 0), (1, 3), mode="wrap"), 0)
@@ -82,7 +82,7 @@ def _centres_of_arcs(surface: Surface, course: Course) -> tuple[Array, Array]:
         fit = smooth_jointly(normal, weight * (core - grid.diameter / 2) @ waves.T + pull, [one_size, stiff, stiff])
         height = core - grid.diameter / 2 - fit @ waves
         weight = (core > 0) / (1 + (height / np.where(height < 0, reach, 2 * reach)) ** 2) ** 2  # corrosion lies below
-    return fit[:, 1:], np.ones(grid.rows)
+    return fit[:, 1:], grid.diameter * float(np.clip(1 + 2 * np.median(fit[:, 0]) / grid.diameter, 0.7, 1.2))
 
 
 def _runs_backwards(line: Centreline, first: float, last: float) -> bool:

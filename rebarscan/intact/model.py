@@ -13,6 +13,7 @@ from rebarscan.intact.core import Core
 from rebarscan.intact.fitting import BarFit, Fitter, smooth_share
 from rebarscan.intact.priors import Course, rolled_size
 from rebarscan.intact.squashing import squashed_rows
+from rebarscan.intact.teeth import without_teeth
 from rebarscan.intact.texture import Texture
 from rebarscan.relief.cells import COLUMNS, neighbourhood_mean
 from rebarscan.relief.pattern import RolledPattern
@@ -50,13 +51,21 @@ class RolledBar:
     fitter: Fitter  # on the cells that this pattern leaves
     free: BarFit  # the fit whose size follows the bar, through yield too
     marks: list[MillMark] = field(default_factory=list)
+    grip: tuple[float, float] | None = None  # the stretch whose marks were evened out of `bar`
 
     @classmethod
     def fitted_to(cls, bar: ScannedBar, kind: str | None) -> RolledBar:
         pattern = find_pattern(bar.surface, bar.measured, kind)
+        grip = None
+        if bar.broken is not None:
+            surface, grip = without_teeth(bar.surface, pattern.lay_out()[0], bar.measured, 1 - bar.broken)
+            bar = replace(bar, surface=surface)
+            pattern = find_pattern(surface, bar.measured, kind) if grip else pattern
+        if bar.surface.window is not None:
+            pattern = pattern.completed(pattern.cells_of(bar.surface, bar.measured).seen)
         fitter = _fitter_on(pattern, bar, bar.measured)
         free = fitter.free(fitter.start(_START_BLURS), _FIRST_BLURS)
-        return cls(bar, bar.measured & ~squashed_rows(fitter, free, bar.stations), pattern, fitter, free)
+        return cls(bar, bar.measured & ~squashed_rows(fitter, free, bar.stations), pattern, fitter, free, grip=grip)
 
     @property
     def intact_share(self) -> float:

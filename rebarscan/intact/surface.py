@@ -12,7 +12,6 @@ from rebarscan.intact.dents import Dent, find_dents
 from rebarscan.intact.fitting import BarFit, smooth_share
 from rebarscan.intact.model import RolledBar, Sizes
 from rebarscan.intact.residue import without_residue
-from rebarscan.intact.teeth import without_teeth
 from rebarscan.intact.texture import Texture
 from rebarscan.relief import MillMark, RolledPattern
 from rebarscan.surface import Surface, bridged
@@ -60,15 +59,16 @@ def lay_out_intact(model: RolledBar, fit: BarFit, sizes: Sizes, found: bool) -> 
 
     if surface.window is not None:
         surface = replace(surface, radius=np.where(surface.window, surface.radius, radius))
-    grip = None
-    if bar.broken is not None:
-        surface, grip = without_teeth(surface, radius, model.usable, 1 - bar.broken)
 
     intact, scatter = smooth_share(fitter, fit) * found, float(np.hypot(fit.texture.height, surface.noise / 2.5))
-    dents, unsure_dent, dented = find_dents(surface.grid, surface.radius - radius, model.usable & found, scatter)
+    dents, unsure_dent, dented = find_dents(
+        surface.grid, surface.radius - radius, model.usable & ~bar.neck & found, scatter
+    )
     if dented is not None:
         radius += dented
-    steel, residue = without_residue(surface, radius, slack, scatter, model.usable & (intact.mean() > _SHOWS_RESIDUE))
+    steel, residue = without_residue(
+        surface, radius, slack, scatter, model.usable & ~bar.neck & (intact.mean() > _SHOWS_RESIDUE)
+    )
     deviation = fitter.heights(fit) / np.sqrt(fitter.variance(fit, fit.texture.height))
     counts = cells.seen & ~within(cells.stations, sizes.strained)[:, None]
     return IntactSurface(
@@ -92,5 +92,5 @@ def lay_out_intact(model: RolledBar, fit: BarFit, sizes: Sizes, found: bool) -> 
         unsure_dent=unsure_dent,
         marks=model.marks,
         squashed=bar.measured & ~model.usable,
-        grip=grip,
+        grip=model.grip,
     )

@@ -20,6 +20,7 @@ _FLANK_SCATTER, _HEIGHT_SCATTER = 0.005, 0.03
 _TWIST_RATE, _TWIST_CHANGE = 0.01, 0.001  # radians over one diameter, and the change of that over the next
 _SHARPEST_EDGE = 0.35  # slices; the grid places a wall no better
 _SLOWEST_TWIST = 40  # diameters to a turn; cold-twisted bars have 8 to 14, and hot-rolled ones hundreds
+_HARDLY_SEEN = 0.1
 _SHARES = 2  # of the slices, folded apart; fixed, so that the number of cores changes no rounding
 
 
@@ -91,6 +92,13 @@ class RolledPattern:
         scale, x, y = (np.interp(cells.stations, self.grid.stations, v)[:, None] for v in (self.scale, *self.centre.T))
         coarse = scale * (self.mean_radius + self.outline) + x * np.cos(cells.angle) + y * np.sin(cells.angle)
         return replace(cells, radius=cells.radius + coarse)
+
+    def completed(self, seen: Array) -> RolledPattern:
+        """Columns that are hardly `seen` in any ring of cells take the relief of those opposite."""
+        shown = np.repeat(seen.mean(axis=0) > _HARDLY_SEEN * seen.mean(axis=0).max(), self.grid.columns // COLUMNS)
+        opposite = np.roll(self.template, self.grid.columns // 2, axis=1)
+        relief = opposite - opposite.mean(axis=0) + self.template.mean(axis=0)
+        return replace(self, template=np.where(~shown & np.roll(shown, len(shown) // 2), relief, self.template))
 
     def with_outline(self, outline: Array) -> RolledPattern:
         width = self.grid.columns // COLUMNS

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import fft, ndimage
 
 from rebarscan._numerics.arrays import Array, runs
-from rebarscan._numerics.smoothing import smooth
+from rebarscan._numerics.smoothing import interpolate_rows, smooth
 from rebarscan.relief.cells import turned_blocks
 from rebarscan.surface import Surface
 
@@ -80,12 +80,19 @@ def find_rows(surface: Surface, usable: Array, pitch: float, turn: Array) -> Rib
         counted = (carried + np.angle(amplitude * np.exp(-1j * carried))) / (2 * np.pi)
         drift = smooth(counted, strength + 1e-6, stiffness(len(detail) / lag) * lag)
         phases.append(grid.stations / pitch + np.interp(grid.stations, along, drift))
-        own_lag = pitch / step / (1 + pitch * (drift[-1] - drift[0]) / np.ptp(along))
-        gain = (_repeating(own, 2 * own_lag) - _repeating(own, own_lag)).sum() if len(own) > 4.5 * own_lag else 0
-        alternates.append(gain > _ALTERNATING * (own**2).mean(axis=0).sum())
+        alternates.append(_lean_in_turn(own, np.maximum.accumulate(along / pitch + drift)))
     return RibRows(
         np.repeat(row_of, grid.columns // 64).astype(np.uint8), np.stack(phases, axis=1), np.array(alternates)
     )
+
+
+def _lean_in_turn(detail: Array, count: Array) -> bool:
+    """Whether ribs two apart are more alike than neighbours. The likest pairs decide, as marks and pits spoil others."""
+    if (ribs := int(np.ptp(count))) < 5:
+        return False
+    each = interpolate_rows(count[0] + np.arange(ribs * 16) / 16, count, detail).reshape(ribs, -1)
+    next_one, next_but_one = (np.quantile(((each[lag:] - each[:-lag]) ** 2).mean(axis=1), 0.3) for lag in (1, 2))
+    return bool(next_one - next_but_one > 2 * _ALTERNATING * (each**2).mean())
 
 
 def stiffness(ribs: float) -> float:

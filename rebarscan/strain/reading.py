@@ -46,6 +46,12 @@ def read_strain(compared: ComparedBar, zones: Spans | None, loaded: bool | None)
     known, size = compared.known, compared.known_size
     is_broken = compared.model.bar.broken is not None
     loaded = True if loaded is None and (is_broken or (known and known.yielded)) else loaded
+    if zones is None and loaded and (grip := compared.model.grip):
+        # Between the jaws and the fracture, one force stretched it all.
+        bar = compared.model.bar
+        free = (grip[1] - bar.diameter / 2, bar.length) if bar.broken else (0, grip[0] + bar.diameter / 2)
+        strain = _read(compared, (free,), True, None)
+        return replace(strain, zones=[replace(zone, rule="grip") for zone in strain.zones])
     strain = _read(compared, zones, loaded, None)
     if compared.registered or not (compared.found and known and size):
         return strain
@@ -72,6 +78,8 @@ def _read(compared: ComparedBar, given: Spans | None, loaded: bool | None, size:
         posterior = weighed.posterior if weighed.spread else weighed.posterior.wary_of_level_bands()
         undecided = _undecided(posterior, weighed, zones, bar.diameter) if compared.found or bar.hook else ()
         on_islands = () if weighed.spread or compared.registered else _on_islands(zones, weighed)
+        if bar.is_stirrup and not (loaded or weighed.spread):  # on so thin a bar, shallow corrosion passes for yield
+            on_islands = tuple((float(zone.start.station), float(zone.end.station)) for zone in zones)
         if not (loaded or bar.hook) and len(on_islands) == len(zones):  # nothing else shows a load
             zones, undecided, on_islands = [], tuple(sorted(undecided + on_islands)), ()
         sure = [(zone.start.inner, zone.end.inner) for zone in zones]

@@ -41,7 +41,11 @@ def rolled_size(compared: ComparedBar, fit: BarFit, unyielded: Array, top: float
         spread: Spread | None = compared.registered.spread(model.bar.stations, stations)
     else:
         rings = next(rings for rings in (seen & unyielded & ~formed, seen & unyielded, seen) if rings.any())
-        level = top or _largest_size(fit.size[rings], all_round(intact)[rings], cells.diameter / cells.step)
+        if model.bar.surface.window is not None:  # on an arc, one odd rib can pass for a thicker stretch
+            weights = intact.mean(axis=1)[rings] ** 2 + 1e-9
+            level = top or float(np.quantile(fit.size[rings], 0.7, weights=weights, method="inverted_cdf"))
+        else:
+            level = top or _largest_size(fit.size[rings], all_round(intact)[rings], cells.diameter / cells.step)
         level = level if compared.found else max(level, compared.known_size or 0)
         size = _drifting_size(model.fitter, fit.size, support := intact.mean(axis=1) * rings, level)
         as_rolled = support * ((size / fit.size) ** 2 - 1 < LEAST_STRAIN / 2)

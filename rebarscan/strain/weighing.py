@@ -20,6 +20,7 @@ from rebarscan.strain.steels import FEW_STEELS, STEELS, SteelKind
 from rebarscan.surface import ScannedBar
 
 _LOADED, _LOADED_IF_HOOKED = 0.5, 0.98  # priors; a hook is scanned for the force that it anchored
+_LOADED_IF_STIRRUP = 0.1  # it yields only where its beam has nearly failed in shear
 _BEND_FRICTION = 0.3  # the coefficient between a bend and its concrete
 _UNSTRAINED_IN_GIVEN = 0.3  # weight of a ring with no strain, inside a zone that the user gave
 _SETTLING = np.array([0.004, 0.0015])  # blurs under which the axis moves to a reading
@@ -85,7 +86,8 @@ def _prior(bar: ScannedBar, stations: Array, given: Spans | None, loaded: bool |
     friction = _BEND_FRICTION * np.maximum(stations - hook.start, 0) / hook.radius if hook else np.zeros(rings)
     allowed, inside = np.ones((rings, len(STRAINS))), within(stations, given or ())
     if given is None:
-        chance = float(loaded) if loaded is not None else _LOADED_IF_HOOKED if hook else _LOADED
+        usual = _LOADED_IF_HOOKED if hook else _LOADED_IF_STIRRUP if bar.is_stirrup else _LOADED
+        chance = usual if loaded is None else float(loaded)
         return LoadPrior(chance, bool(hook), friction, allowed, np.ones(rings), np.zeros(rings, bool))
     reach = FRONT_WIDTH * bar.diameter
     at_front = within(stations, [(start - reach, end + reach) for start, end in given])

@@ -9,34 +9,34 @@ from rebarscan.surface.remeshing import Surface
 
 NECK_LENGTH = 2.5  # diameters
 _LEAST_NARROWING = 0.1  # of the area; a shear takes less
+_STEEPEST_NECK = 0.45  # slope of the radius; the lip of a fracture lies at 45°
+_LONGEST_LIP = 0.3  # diameters
 _DRAWN_IN = 0.03  # of the width
 _UNEVEN = 0.025  # diameters; a saw and a disc leave a plane
 
 
-def broken_end(surface: Surface, measured: Array, ends: tuple[End, End]) -> int | None:
-    """A bar breaks at its smallest section, and leaves no plane. A shear leaves none either, but widens it one way."""
-    grid, rows = surface.grid, np.flatnonzero(measured)
-    if surface.window is not None or len(rows) * grid.step < 2 * NECK_LENGTH * grid.diameter:
-        return None
-    narrowing, reach, half = [0.0, 0.0], grid.rows_in(NECK_LENGTH * grid.diameter), grid.columns // 2
-    for number, end in enumerate(ends):
-        if end.has_face and end.unevenness < _UNEVEN * grid.diameter:
+def broken_end(surface: Surface, measured: Array, ends: tuple[End, End]) -> tuple[int | None, Array]:
+    """The end that broke, if any, and the rows that lie in its slanting face.
+
+    A bar breaks at its smallest section, and leaves no plane. A shear leaves none either, but widens it one way.
+    """
+    grid, found = surface.grid, list[tuple[float, int, Array]]()
+    reach, half = grid.rows_in(NECK_LENGTH * grid.diameter), grid.columns // 2
+    for number, end in enumerate(ends if surface.window is None and measured.sum() > 2 * reach else ()):
+        rows = np.flatnonzero(measured)[:: 1 - 2 * number][: 2 * reach]
+        area = np.einsum("ij,ij->i", own := surface.radius[rows], own) / grid.columns
+        if area[0] > (1 - _LEAST_NARROWING) * (usual := np.median(area[reach:])):
             continue
-        own = surface.radius[rows[:: 1 - 2 * number][: 2 * reach : 2]]
-        area = ndimage.uniform_filter1d((own**2).mean(axis=1), grid.rows_in(0.05 * grid.diameter))
-        widths = own[:, :half] + own[:, half:]
-        is_neck = area[:3].min() < 1.03 * area.min() and widths[0].max() < 1.01 * np.quantile(
-            widths[reach // 2 :].max(axis=1), 0.75
-        )
-        if is_neck:
-            # With no face to go by, it must be thinner all round: corrosion at a cut end seldom is.
-            least = (
-                area[0] / np.median(area[reach // 2 :])
-                if end.has_face
-                else (widths[0].max() / np.median(widths[reach // 2 :])) ** 2
-            )
-            narrowing[number] = 1 - float(least)
-    return int(np.argmax(narrowing)) if max(narrowing) > _LEAST_NARROWING else None
+        slope = np.gradient(np.sqrt(area[: grid.rows_in(_LONGEST_LIP * grid.diameter)]), grid.step)
+        in_face = int(np.flatnonzero(slope > _STEEPEST_NECK).max(initial=-1)) + 1
+        widths, area = own[in_face:, :half] + own[in_face:, half:], area[in_face:]
+        is_torn = end.unevenness + in_face * grid.step > _UNEVEN * grid.diameter
+        is_neck = area[0] < 1.06 * area.min() and widths[0].max() < 1.01 * np.quantile(widths[reach:].max(axis=1), 0.75)
+        # With no face to go by, it must be thinner all round: corrosion at a cut end seldom is.
+        left = area[0] / usual if end.has_face else (widths[0].max() / np.median(widths[reach:])) ** 2
+        if is_neck and (is_torn or not end.has_face) and left < 1 - _LEAST_NARROWING:
+            found.append((float(left), number, rows[:in_face]))
+    return min(found, key=lambda each: each[0])[1:] if found else (None, np.zeros(0, np.intp))
 
 
 def neck_rows(surface: Surface, measured: Array, end: int) -> Array:

@@ -12,7 +12,7 @@ from rebarscan.centreline.bends import choose_hook
 from rebarscan.centreline.tracking import SHORTEST_BAR
 from rebarscan.errors import RebarScanError
 from rebarscan.settings import LARGEST_GRID, Patches, Settings
-from rebarscan.surface.breaks import broken_end
+from rebarscan.surface.breaks import broken_end, neck_rows
 from rebarscan.surface.cleaning import clean_surface
 from rebarscan.surface.ends import End, find_end
 from rebarscan.surface.remeshing import Grid, Surface
@@ -55,6 +55,7 @@ class ScannedBar:
     stride: int  # rows of the surface to a slice of the profile
     marked: tuple[Patches, Patches]  # by the user, as intact and as corroded
     broken: int | None  # the end, 0 or 1, at which it broke in tension
+    neck: Array  # rows that drew in there
 
     @property
     def length(self) -> float:
@@ -86,6 +87,10 @@ class ScannedBar:
         angle = np.linspace(0, 2 * np.pi, radius.shape[1], endpoint=False)
         offsets = radius[..., None] * np.c_[np.cos(angle), np.sin(angle)]
         return np.asarray(self.line.poles_at(stations)[:, None] + offsets @ self.line.frames_at(stations)[:, :2])
+
+    @property
+    def is_stirrup(self) -> bool:
+        return any(bend.is_hook for bend in self.bends) and not self.hook
 
     @property
     def hook(self) -> Arc | None:
@@ -129,8 +134,13 @@ def scan_surface(
         )
     forks = [float(line.stations[np.linalg.norm(line.poles - fork, axis=1).argmin()]) for fork in track.forks]
     marked = settings.intact_patches, settings.corroded_patches
-    broken = broken_end(surface, status <= Status.FILLED, (start, end))
-    return ScannedBar(cloud, mesh, points, line, (start, end), bends, forks, surface, status, stride, marked, broken)
+    broken, in_face = broken_end(surface, status <= Status.FILLED, (start, end))
+    status[in_face], neck = Status.END, np.zeros(grid.rows, bool)
+    if broken is not None:
+        neck[neck_rows(surface, status <= Status.FILLED, broken)] = True
+    return ScannedBar(
+        cloud, mesh, points, line, (start, end), bends, forks, surface, status, stride, marked, broken, neck
+    )
 
 
 def _straighten(line: Centreline, first: float, last: float) -> tuple[Centreline, float, float]:

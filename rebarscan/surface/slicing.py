@@ -11,7 +11,6 @@ from rebarscan._numerics.smoothing import resample_round
 from rebarscan.centreline import Centreline
 from rebarscan.errors import RebarScanError
 from rebarscan.settings import Settings
-from rebarscan.surface.breaks import neck_rows
 from rebarscan.surface.meshes import cut_mesh
 from rebarscan.surface.remeshing import Surface
 from rebarscan.surface.scanned import ScannedBar, Status
@@ -51,8 +50,7 @@ def start_slicing(bar: ScannedBar, settings: Settings) -> Callable[[Surface, Arr
 
     def finish(steel: Surface, squashed: Array) -> SlicedBar:
         sections, status = sections_of(steel), np.where(squashed, np.maximum(bar.status, Status.SQUASHED), bar.status)
-        if bar.broken is not None:
-            status[neck_rows(scanned, bar.measured, bar.broken)] = Status.NECK
+        status[bar.neck] = Status.NECK
         status[(status <= Status.FILLED) & (sections.circularity <= settings.min_circularity)] = Status.NOT_ROUND
         if not (status[:: bar.stride] <= Status.FILLED).any():
             raise RebarScanError(f"no bar found: no slice has a circularity above {settings.min_circularity:g}")

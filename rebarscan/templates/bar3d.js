@@ -77,7 +77,7 @@ const bar = (() => {
         }
       }
     }
-    const dot = Math.ceil(Math.sqrt((size[0] * size[1]) / (surroundings.length + 1)) * scale * 1.6);
+    const dot = Math.ceil(Math.sqrt((size[0] * size[1]) / (surroundings.length + 1)) * scale * 2.6);
     for (let i = 0; i < surroundings.length; i += 3) {
       const x = surroundings[i] - middle[0], y = surroundings[i + 1] - middle[1], z = surroundings[i + 2] - middle[2];
       const towards = y * sr + z * cr, near = towards * cy - x * sy, shade = 175 + (70 * z) / size[2];

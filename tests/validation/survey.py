@@ -7,10 +7,10 @@ from joblib import Parallel, delayed
 
 from rebarscan import RebarScanError
 from rebarscan._numerics.jit import limited_threads
-from tests.validation import cases, coverage, loaded, natural, rolled
+from tests.validation import cases, coverage, loaded, natural, rolled, site
 
-GROUPS = {"natural": natural, "loaded": loaded, "rolled": rolled}
-TRIALS_PER_SEED, FIELD_PER_SEED = 40, {"natural": 5, "loaded": 3, "rolled": 2}
+GROUPS = {"natural": natural, "loaded": loaded, "rolled": rolled, "site": site}
+TRIALS_PER_SEED, FIELD_PER_SEED = 40, {"natural": 5, "loaded": 3, "rolled": 2, "site": 3}
 
 
 def measured(name, seed):
