@@ -8,14 +8,14 @@ from typing import Any
 from unittest.mock import patch
 
 import rebarscan
-from rebarscan.analysis import pipeline
+from rebarscan.analysis import pipeline, survey
 from rebarscan.comparison import ComparedBar
 from rebarscan.surface import scanned
 
 # Each stage is a function that the pipeline calls, in the module that calls it.
 _STAGES = (
-    ("Spread points over the faces", pipeline, "sample_faces"),
-    ("Find the bar", pipeline, "find_bar"),
+    ("Spread points over the faces", survey, "sample_faces"),
+    ("Find the bar", survey, "find_bars"),
     ("Fit the centreline", pipeline, "settle_axis"),
     ("Polar coordinates", scanned, "unroll"),
     ("Find the cut ends", scanned, "find_end"),

@@ -28,7 +28,9 @@ from rebarscan.reading.trim_file import Review, Trimmed, apply_trim
 from rebarscan.settings import Settings
 from rebarscan.sizes import check_size
 from rebarscan.strain import read_strain
-from rebarscan.surface import ScannedBar, scan_surface, start_slicing
+from rebarscan.surface import ScannedBar, check_arc, scan_surface, start_slicing
+
+_NARROW_ARC = 0.43  # of the circumference
 
 # Once it has freed so large a block, glibc keeps smaller ones for use again. Mapping them anew for each array would
 # take a tenth of an analysis. The block is never touched, so it costs no memory.
@@ -82,10 +84,14 @@ def measure(source: Any, settings: Settings, *, diameter_is_nominal: bool = True
     with naming(path or scan.name), one_blas_thread():
         other = _other_scan(settings)
         units = settings.units or scan.units
-        survey = Survey.of(scan, units or "mm")
+        area = other.nominal.area_mm2 if other else settings.nominal_area_mm2
+        diameter = settings.diameter_mm or (area and float(np.sqrt(4 * area / np.pi)))
+        survey = Survey.of(scan, units or "mm", diameter)
         cloud, track, place = survey.bar(scan._bar, path.name if path else None)
         notes += [*scan.notices, *notes_on_units(scan, settings), *survey.notices_on(scan._bar)]
         with minding_rounding(survey.rounding, notes):
+            if track.cover < _NARROW_ARC and not diameter:  # its size, and so its unit, would be a guess
+                check_arc(360 * track.cover, False)
             notes += check_size(2 * track.radius, units, settings.diameter_mm)
             # The axis is fitted on one core.
             sha256 = in_background(lambda: scan.sha256 or hashlib.sha256(scan.points.data).hexdigest())

@@ -24,7 +24,7 @@ _COARSE_ROUNDING = 0.045  # mm; its steps then stand out from the texture of ste
 _FARTHEST = 1e12  # in the file's unit; doubles then still resolve 0.0001
 _CORNERS_IN_PLAN = 24
 
-_last_tray: dict[tuple[str | int, str], Survey] = {}  # its bars are measured one after another
+_last_tray: dict[tuple[str | int, str, float | None], Survey] = {}  # its bars are measured one after another
 
 
 @dataclass(frozen=True)
@@ -47,14 +47,20 @@ class Survey:
     rounding: float  # mm
 
     @classmethod
-    def of(cls, scan: Scan, units: str) -> Survey:
-        if known := _last_tray.get(key := (scan.sha256 or id(scan.points), units)):
+    def of(cls, scan: Scan, units: str, diameter: float | None) -> Survey:
+        if known := _last_tray.get(key := (scan.sha256 or id(scan.points), units, diameter)):
             return known
         _last_tray.clear()
         points, mesh = _in_millimetres(scan, units)
         rounding = max(scan._rounding, rounding_of(scan.points)) * MM_PER_UNIT[units]
         with minding_rounding(rounding, []):
-            survey = cls(scan.points, cloud := PointSample.of(points), mesh, find_bars(cloud), rounding)
+            survey = cls(
+                scan.points,
+                cloud := PointSample.of(points),
+                mesh,
+                find_bars(cloud, diameter and diameter / 2),
+                rounding,
+            )
         if len(survey.scene.bars) > 1 and (scan.sha256 or scan._bar):
             _last_tray[key] = survey
         return survey

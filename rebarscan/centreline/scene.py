@@ -52,8 +52,8 @@ class Scene:
         return shares
 
 
-def find_bars(cloud: PointSample) -> Scene:
-    rods, wholes = find_rods(cloud), list[Track]()
+def find_bars(cloud: PointSample, radius: float | None = None) -> Scene:
+    rods, wholes = find_rods(cloud, radius), list[Track]()
     for rod in rods:
         for number, whole in enumerate(wholes):
             if joined := _bridged(whole, rod):

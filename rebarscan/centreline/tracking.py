@@ -68,7 +68,7 @@ class _Seed:
     purity: float
     density: float
     is_dense: bool  # a larger sample would cover no more of it
-    trueness: float  # the share of the points round it that lie closely on it
+    trueness: float  # how closely the points round it lie on it; 1 if it is seen all round
 
     def is_better_than(self, other: "_Seed") -> bool:
         if max(self.cover, other.cover) > _ALL_ROUND:
@@ -76,12 +76,12 @@ class _Seed:
         return self.cover * self.trueness > other.cover * other.trueness
 
 
-def find_rods(cloud: PointSample) -> list[Track]:
-    """Every rod in the cloud, the soundest first. Some may be supports or bolts."""
+def find_rods(cloud: PointSample, radius: float | None = None) -> list[Track]:
+    """Every rod in the cloud, the soundest first. Some may be supports or bolts. The bar's `radius` may be known."""
     sample, _ = cloud.first(_SAMPLE_SIZES[0])
     if len(sample) < FEWEST_POINTS:
         raise RebarScanError(f"no bar found: {len(sample)} distinct points are too few (at least {FEWEST_POINTS})")
-    search, rods, misses = _Search(cloud, sample), list[Track](), 0
+    search, rods, misses = _Search(cloud, sample, radius), list[Track](), 0
     while misses < _MOST_MISSES and search.unexplained > _NEGLIGIBLE / max(len(rods), 1) and (seed := search.seed()):
         if (track := _follow(search, seed)) is None:
             break
@@ -97,7 +97,8 @@ def find_rods(cloud: PointSample) -> list[Track]:
 class _Search:
     """Samples of the cloud, from which each rod's points are taken away as it is found."""
 
-    def __init__(self, cloud: PointSample, first: Array) -> None:
+    def __init__(self, cloud: PointSample, first: Array, radius: float | None) -> None:
+        self._radius = radius
         self.cloud, self._tracks, self._count = cloud, list[Track](), len(first)
         self._left = {_SAMPLE_SIZES[0]: cloud.first(_SAMPLE_SIZES[0])}
         self._shares: dict[float, Array] = {}
@@ -125,7 +126,7 @@ class _Search:
                 sample, fraction = self.cloud.first(size)
                 self._left[size] = sample[apart_from(sample, self._tracks)], fraction
             sample, fraction = self._left[size]
-            if (seed := _best_cylinder(sample, fraction)) and (best is None or seed.is_better_than(best)):
+            if (seed := _best_cylinder(sample, fraction, self._radius)) and (best is None or seed.is_better_than(best)):
                 best = seed
             is_final = best and best.is_dense and best.cover > _HALF_SEEN and size > _SAMPLE_SIZES[0]
             if fraction == 1 or is_final or (best and best.cover > _ALL_ROUND):
@@ -149,7 +150,7 @@ def apart_from(points: Array, tracks: list[Track]) -> Array:
     return apart
 
 
-def _best_cylinder(sample: Array, fraction: float) -> _Seed | None:
+def _best_cylinder(sample: Array, fraction: float, radius: float | None) -> _Seed | None:
     if len(sample) < _ANCHORS:
         return None
     poses, radii = _guess_cylinders(sample)
@@ -160,6 +161,8 @@ def _best_cylinder(sample: Array, fraction: float) -> _Seed | None:
     merit = np.where((cover > 0.3) & (purity > np.where(cover < _MOSTLY_SEEN, 0.55, 0.45)), cover * purity, 0)
     # The groove between a bar and its concrete passes for an arc, but for no true one.
     merit = np.where(cover < _ALL_ROUND, merit * trueness * (trueness > _LEAST_TRUE) / 2, merit)
+    if radius:  # a narrow arc is too like a stone to be told by itself
+        merit[(cover < _MOSTLY_SEEN) & (np.abs(radii / radius - 1) > 0.15)] *= 0.1
     if not merit.any():
         return None
     i = int(merit.argmax())
@@ -171,7 +174,7 @@ def _best_cylinder(sample: Array, fraction: float) -> _Seed | None:
         float(purity[i]),
         float(density),
         bool(count[i] > 100),
-        float(trueness[i]),
+        float(merit[i] / (cover[i] * purity[i])),
     )
 
 
@@ -182,7 +185,7 @@ def _guess_cylinders(sample: Array) -> tuple[Array, Array]:
     in_parallel(_cylinders.neighbour_scatter, len(scatter), sample, scatter, 12)
     anchors, normals = sample[: len(scatter)], np.linalg.eigh(scatter)[1][:, :, 0]
     distances = np.linalg.norm(anchors[:, None] - anchors, axis=2)
-    distances[np.abs(normals @ normals.T) > 0.65] = np.inf
+    distances[np.abs(normals @ normals.T) > (0.65 if more == 1 else 0.88)] = np.inf  # a narrow arc turns less
     paired = np.flatnonzero(np.isfinite(distances.min(axis=1)))
     partner = distances[paired].argmin(axis=1)
     first, second, chord = normals[paired], normals[partner], anchors[partner] - anchors[paired]

@@ -68,7 +68,7 @@ def _centres_of_arcs(surface: Surface, course: Course) -> tuple[Array, float]:
     grid, seen = surface.grid, surface.seen
     core = ndimage.grey_opening(np.where(seen, surface.radius, np.inf), (ROWS_PER_DIAMETER + 1, 1), mode="mirror")
     core = np.where(seen, ndimage.grey_opening(np.where(seen, core, 0), (1, 3), mode="wrap"), 0)
-    circle, weight = np.array([np.cos(grid.angles), np.sin(grid.angles)]), 1.0 * (core > 0)
+    circle = np.array([np.cos(grid.angles), np.sin(grid.angles)])
     # It is the axis in space that is straight, however the line wavers.
     stiffness = np.where(course.bent, 1.0, _ARC_STIFFNESS)
     stiff, pull = penalty_bands(grid.rows, 2, stiffness), np.zeros((grid.rows, 3))
@@ -77,11 +77,12 @@ def _centres_of_arcs(surface: Surface, course: Course) -> tuple[Array, float]:
     )
     stiff[0] += 1e-6
     waves, one_size = np.vstack([np.ones(COLUMNS), circle]), penalty_bands(grid.rows, 1, 1e6)
-    for reach in np.geomspace(0.1, 0.006, 7) * grid.diameter:
+    height = core - np.median(core[core > 0])
+    for reach in np.geomspace(0.04, 0.006, 7) * grid.diameter:
+        weight = (core > 0) / (1 + (height / reach) ** 2) ** 2  # corrosion lies below it, and concrete above
         normal = np.einsum("rc,ic,jc->rij", weight, waves, waves)
         fit = smooth_jointly(normal, weight * (core - grid.diameter / 2) @ waves.T + pull, [one_size, stiff, stiff])
         height = core - grid.diameter / 2 - fit @ waves
-        weight = (core > 0) / (1 + (height / np.where(height < 0, reach, 2 * reach)) ** 2) ** 2  # corrosion lies below
     return fit[:, 1:], grid.diameter * float(np.clip(1 + 2 * np.median(fit[:, 0]) / grid.diameter, 0.7, 1.2))
 
 

@@ -57,6 +57,9 @@ def lay_out_intact(model: RolledBar, fit: BarFit, sizes: Sizes, found: bool) -> 
         filled = radius + bridged(surface.grid, surface.radius - radius, surface.seen).radius
         surface = replace(surface, radius=np.where(surface.seen, surface.radius, filled))
 
+    if bar.broken is not None:  # its strain rises steeply, and a cell places that no better than its own length
+        rise = np.gradient(pattern.scale, surface.grid.step) * pattern.mean_radius
+        slack += ((cells.step * rise[:, None]) ** 2).astype(np.float32)
     if surface.window is not None:
         surface = replace(surface, radius=np.where(surface.window, surface.radius, radius))
 

@@ -35,15 +35,14 @@ def without_teeth(
     in_step = ripple * np.exp(2j * np.pi * grid.step / pitch * np.arange(len(rows)))[:, None]
     depth = 2**0.5 * np.abs(mean_over_ribs(in_step, _TEETH * pitch / 2, grid.step))
     marked = depth > max(_SHALLOWEST, np.quantile(depth, 0.99) / 4)
-    spans = [
-        (start, stop)
-        for start, stop in runs(marked.mean(axis=1) > 0.02)
-        if (stop - start) * grid.step > 2 * _TEETH * pitch
-    ]
+    # Ribs that are fitted badly leave some of every pitch, all along the bar.
+    score = ndimage.median_filter(depth.mean(axis=1), grid.rows_in(2 * _TEETH * pitch), mode="nearest")
+    gripped = runs((score > (score.min() + score.max()) / 2) & marked.any(axis=1))
+    spans = [(start, stop) for start, stop in gripped if (stop - start) * grid.step > _TEETH * pitch]
     if not spans:
         return surface, None
-    start, stop = max(spans, key=lambda span: span[1] - span[0])
-    marked[:start] = marked[stop:] = False
+    start, stop, margin = spans[0][0], max(stop for _, stop in spans), grid.rows_in(_TEETH * pitch / 2)
+    marked[: max(start - margin, 0)] = marked[stop + margin :] = False
     marked = ndimage.maximum_filter(marked, (grid.rows_in(3 * pitch), grid.columns // 16 | 1), mode=("nearest", "wrap"))
     radius = surface.radius.copy()
     radius[rows] -= (ripple * marked).astype(np.float32)

@@ -12,7 +12,7 @@ from rebarscan._numerics.jit import in_parallel
 from rebarscan._numerics.smoothing import penalty_bands, resample_round, smooth, solve_bands
 from rebarscan.relief import _folding
 from rebarscan.relief.cells import COLUMNS, Cells, average_cells, block_means, cell_height, first_row
-from rebarscan.relief.rib_search import stiffness
+from rebarscan.relief.rib_search import FEW_RIBS, stiffness
 from rebarscan.surface import Grid, Surface
 
 # No two ribs are alike: standard deviations of a flank's place, in diameters, and of a rib's height, as a share of it.
@@ -20,6 +20,7 @@ _FLANK_SCATTER, _HEIGHT_SCATTER = 0.005, 0.03
 _TWIST_RATE, _TWIST_CHANGE = 0.01, 0.001  # radians over one diameter, and the change of that over the next
 _SHARPEST_EDGE = 0.35  # slices; the grid places a wall no better
 _SLOWEST_TWIST = 40  # diameters to a turn; cold-twisted bars have 8 to 14, and hot-rolled ones hundreds
+_UNLIKE = 0.15  # of the ribs' mean square
 _HARDLY_SEEN = 0.1
 _SHARES = 2  # of the slices, folded apart; fixed, so that the number of cores changes no rounding
 
@@ -126,16 +127,28 @@ class RolledPattern:
         total[0] += total[-1]
         total[:, 0] += total[:, -1]
         total = total[:-1, :-1]
+        alternates = self.alternates if align else self.alternates | self._differ_in_turn(total)
         if self.is_ribbed:  # ribs that lean alike are folded together; so is one that a stub lacks
-            alike = ~self.alternates[self.row_of] | (total[..., 1] == 0)
+            alike = ~alternates[self.row_of] | (total[..., 1] == 0)
             total = total + np.roll(total, self.bins_per_rib, axis=0) * alike[..., None]
         misfit, gathered = total[..., 0], total[..., 1]
-        refined = replace(self, template=self.template + misfit / (gathered + np.float32(1e-6)))
+        refined = replace(self, alternates=alternates, template=self.template + misfit / (gathered + np.float32(1e-6)))
         if not align:
             return refined
         pulls *= stride * COLUMNS / (height * grid.columns)  # so that a cell counts once
         phase = self._moved_ribs(pulls[:, :-1]) if self.is_ribbed else self.phase
         return replace(refined, phase=phase, turn=self.turn + self._added_turn(pulls[:, -1], height))
+
+    def _differ_in_turn(self, total: Array) -> Array:
+        """For each row, whether its mean odd and even rib are unlike. Mill marks can hide that in single ribs."""
+        if np.ptp(self.phase[:, 0]) < FEW_RIBS:
+            return np.zeros_like(self.alternates)
+        means = self.template + total[..., 0] / (total[..., 1] + np.float32(1e-6))
+        means = means - means.mean(axis=0)
+        unlike = ((means - np.roll(means, self.bins_per_rib, axis=0)) ** 2).mean(axis=0)
+        return np.asarray(
+            np.bincount(self.row_of, unlike - _UNLIKE * (means**2).mean(axis=0), len(self.alternates)) > 0
+        )
 
     def _moved_ribs(self, pulls: Array) -> Array:
         """One Gauss-Newton step on the flanks, kept smooth along the bar."""

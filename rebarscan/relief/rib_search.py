@@ -87,12 +87,14 @@ def find_rows(surface: Surface, usable: Array, pitch: float, turn: Array) -> Rib
 
 
 def _lean_in_turn(detail: Array, count: Array) -> bool:
-    """Whether ribs two apart are more alike than neighbours. The likest pairs decide, as marks and pits spoil others."""
+    """Whether ribs two apart are more alike than neighbours. Marks and pits spoil pairs, so the likest decide."""
     if (ribs := int(np.ptp(count))) < 5:
         return False
     each = interpolate_rows(count[0] + np.arange(ribs * 16) / 16, count, detail).reshape(ribs, -1)
-    next_one, next_but_one = (np.quantile(((each[lag:] - each[:-lag]) ** 2).mean(axis=1), 0.3) for lag in (1, 2))
-    return bool(next_one - next_but_one > 2 * _ALTERNATING * (each**2).mean())
+    power = (each**2).mean(axis=1) + 1e-12
+    unlike = (((each[lag:] - each[:-lag]) ** 2).mean(axis=1) / (power[lag:] + power[:-lag]) for lag in (1, 2))
+    next_one, next_but_one = (np.quantile(pairs, 0.1) for pairs in unlike)
+    return bool(next_one - next_but_one > _ALTERNATING)
 
 
 def stiffness(ribs: float) -> float:

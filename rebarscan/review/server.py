@@ -51,7 +51,6 @@ def serve(session: Session, port: int = 0) -> tuple[BaseWSGIServer, str]:
 
 def _app(session: Session, token: str, port: int) -> Flask:
     app, one_at_a_time = Flask(__name__, static_folder=None), threading.Lock()
-    out = session.subject.out.absolute()
     app.config["MAX_CONTENT_LENGTH"] = 1_000_000
     hosts = [f"{name}:{port}".removesuffix(":80") for name in (_LOOPBACK, "localhost")]  # browsers leave out that port
 
@@ -77,25 +76,27 @@ def _app(session: Session, token: str, port: int) -> Flask:
     @app.get(f"/{token}/")
     @app.get(f"/{token}/index.html")
     def index() -> bytes:
-        return index_page(out, session.bars(), session.subject.refusals, reviewing=True)
+        return index_page(session.subject.out, session.bars(), session.subject.refusals, reviewing=True)
 
     @app.get(f"/{token}/<folder>/<name>")
     def file(folder: str, name: str) -> Response | bytes:
         if name != "report.html":
             return (
-                send_from_directory(out / session.subject.entries[folder].folder, name)
+                send_from_directory(session.subject.out.absolute() / session.subject.entries[folder].folder, name)
                 if name in _FILES
                 else abort(404)
             )
         with one_at_a_time:
             saved = session.saved(folder)
-            return _page(session.analysed(folder, saved.settings), saved.settings, saved.review.comment, out)
+            return _page(
+                session.analysed(folder, saved.settings), saved.settings, saved.review.comment, session.subject.out
+            )
 
     @app.post(f"/{token}/<folder>/analyse")
     def analyse(folder: str) -> bytes:
         settings = session.corrected(folder, request.get_json())
         with one_at_a_time:
-            return _page(session.analysed(folder, settings), settings, None, out)
+            return _page(session.analysed(folder, settings), settings, None, session.subject.out)
 
     @app.post(f"/{token}/<folder>/save")
     def save(folder: str) -> dict[str, str]:

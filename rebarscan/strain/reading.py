@@ -79,9 +79,8 @@ def _read(compared: ComparedBar, given: Spans | None, loaded: bool | None, size:
         undecided = _undecided(posterior, weighed, zones, bar.diameter) if compared.found or bar.hook else ()
         on_islands = () if weighed.spread or compared.registered else _on_islands(zones, weighed)
         if bar.is_stirrup and not (loaded or weighed.spread):  # on so thin a bar, shallow corrosion passes for yield
-            on_islands = tuple((float(zone.start.station), float(zone.end.station)) for zone in zones)
-        if not (loaded or bar.hook) and len(on_islands) == len(zones):  # nothing else shows a load
-            zones, undecided, on_islands = [], tuple(sorted(undecided + on_islands)), ()
+            found = tuple((float(zone.start.station), float(zone.end.station)) for zone in zones)
+            zones, undecided, on_islands = [], tuple(sorted(undecided + found)), ()
         sure = [(zone.start.inner, zone.end.inner) for zone in zones]
         doubtful = within(stations, sure) & (posterior.yielded < 1 - POSSIBLE)
     else:
@@ -96,10 +95,10 @@ def _read(compared: ComparedBar, given: Spans | None, loaded: bool | None, size:
     beyond = np.where(within(stations, undecided), posterior.yielded / 8, POSSIBLE)
     axis = COVERAGE * _ONE_SIDED * strain * (1 - evidence.support) ** 2 * (weighed.spread is None)
     below = np.minimum(np.hypot(np.maximum(strain - posterior.quantile(POSSIBLE), 0), axis), strain)
-    # The islands may lie as far below the intact surface as those of the least strained part do.
+    # The islands may lie as far below the intact surface as they seem to on most of the zone.
     for span in on_islands:
         rings = within(stations, [span])
-        below[rings] = np.maximum(below, np.minimum(strain, np.quantile(strain[rings], 0.25)))[rings]
+        below[rings] = np.maximum(below, np.minimum(strain, np.median(strain[rings])))[rings]
     above = np.hypot(np.maximum(posterior.quantile(1 - beyond) - strain, 0), axis) * (
         inside | (posterior.yielded > beyond)
     )

@@ -49,6 +49,7 @@ def rolled_size(compared: ComparedBar, fit: BarFit, unyielded: Array, top: float
         level = level if compared.found else max(level, compared.known_size or 0)
         size = _drifting_size(model.fitter, fit.size, support := intact.mean(axis=1) * rings, level)
         as_rolled = support * ((size / fit.size) ** 2 - 1 < LEAST_STRAIN / 2)
+        as_rolled[within(stations, [model.grip] if model.grip else ())] = 1
         # Where the whole scan may have yielded, only another bar from its rolls shows the pitch.
         like = compared.known.pattern if top and compared.known else None
         spread = (

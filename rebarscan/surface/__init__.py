@@ -8,6 +8,7 @@ from rebarscan.surface.removed import Cleaning, cleaning_of, point_fates
 from rebarscan.surface.scanned import ScannedBar, Status, scan_surface
 from rebarscan.surface.sections import area_and_perimeter
 from rebarscan.surface.slicing import SlicedBar, start_slicing
+from rebarscan.surface.window import check_arc
 
 __all__ = [
     "NECK_LENGTH",
@@ -19,6 +20,7 @@ __all__ = [
     "Surface",
     "area_and_perimeter",
     "bridged",
+    "check_arc",
     "cleaning_of",
     "patches",
     "point_fates",

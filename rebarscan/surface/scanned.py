@@ -17,7 +17,7 @@ from rebarscan.surface.cleaning import clean_surface
 from rebarscan.surface.ends import End, find_end
 from rebarscan.surface.remeshing import Grid, Surface
 from rebarscan.surface.strands import refuse_a_strand
-from rebarscan.surface.window import WIDEST_HOLE, check_arc
+from rebarscan.surface.window import WIDEST_HOLE, check_arc, usual_arc
 
 _CELL = 0.2  # mm; damage is read on cells no larger than about this, however coarse the profile
 _FILLED = 0.025  # of the circumference; less is the ordinary space between points
@@ -126,7 +126,9 @@ def scan_surface(
     if surface.window is None:
         refuse_a_strand(surface)
     elif settings.radius_min_mm is settings.radius_max_mm is None:
-        check_arc(surface.window, bool(settings.diameter_mm or settings.nominal_area_mm2 or settings.other_scans))
+        check_arc(
+            usual_arc(surface.window), bool(settings.diameter_mm or settings.nominal_area_mm2 or settings.other_scans)
+        )
     status = np.maximum(status, _gap_status(surface, touched))
     if (status <= Status.FILLED).sum() * grid.step < 0.5 * line.diameter:
         raise RebarScanError(

@@ -11,7 +11,7 @@ from rebarscan.surface.remeshing import Surface
 
 WIDEST_HOLE = 1 / 6  # of the circumference; a wider gap is not bridged
 _MOSTLY = 0.7  # of the rows
-_NEEDED_DEG, _NEEDED_IF_KNOWN_DEG = 165, 100  # of steel that counts, which is less than the arc in view
+_NEEDED_DEG, _NEEDED_IF_KNOWN_DEG = 165, 120  # of steel that counts, which is less than the arc in view
 _EDGE = 0.025  # diameters; so near its concrete, steel cannot be told from it
 
 
@@ -36,15 +36,16 @@ def with_window(surface: Surface, kept: Array | None = None) -> Surface:
     return replace(surface, radius=radius, seen=surface.seen & window, window=window)
 
 
-def check_arc(window: Array, size_is_known: bool) -> None:
+def usual_arc(window: Array) -> float:
     share = window.mean(axis=1)
-    arc, needed = (
-        360 * float(np.median(share[share >= share.max() / 3])),
-        _NEEDED_IF_KNOWN_DEG if size_is_known else _NEEDED_DEG,
-    )
+    return 360 * float(np.median(share[share >= share.max() / 3]))
+
+
+def check_arc(arc: float, size_is_known: bool) -> None:
+    needed = _NEEDED_IF_KNOWN_DEG if size_is_known else _NEEDED_DEG
     if arc < needed:
         lower = f", or {_NEEDED_IF_KNOWN_DEG}° with --diameter or --reference" * (not size_is_known)
         raise RebarScanError(
-            f"the bar is seen from one side only, over an arc of {arc:.0f}°, and measuring it needs {needed}°{lower}; "
-            "expose or scan more of it"
+            f"the bar is seen from one side only, over an arc of about {arc:.0f}°, and measuring it needs "
+            f"{needed}°{lower}; expose or scan more of it"
         )

@@ -180,7 +180,7 @@ class TestForces:
         cloud = Scanner(spacing=(0.4, 0.4)).cloud(Bar(legs=hook_legs(120, 180, 40, 60)))
         result = rebarscan.analyze(cloud, fy_MPa=252, bond_stress_MPa=2)
         assert (result.anchorage.yield_reached, result.anchorage.hook_force_kN) == (False, None)
-        assert any("F_y was not reached" in warning for warning in result.warnings)
+        assert any("nothing shows that F_y was reached" in warning for warning in result.warnings)
 
     def test_bond_alone_may_anchor_the_bar(self, short_cloud):
         result = rebarscan.analyze(short_cloud, fy_MPa=252, bond_stress_MPa=12, unyielded_length_mm=300)

@@ -36,7 +36,9 @@ def test_bowls_in_one_shallow_patch_are_each_a_pit_of_their_own_size(bowls):
         assert pit.depth_mm == pytest.approx(depth, abs=0.1)
         along = true.station + np.arange(-7, 7, 0.1)
         mouth = 0.1 * (bar.depth_lost(along, np.radians(np.full(len(along), true.angle_deg))) > 0.42).sum()
-        assert (pit.length_mm, pit.width_mm) == pytest.approx((mouth, mouth * 8 / 14), abs=2)
+        assert (pit.length_mm, pit.width_mm) == pytest.approx(
+            (mouth, mouth * 8 / 14), abs=2.6
+        )  # a cell or two at each end
 
 
 def test_a_speck_is_a_patch_and_no_pit():

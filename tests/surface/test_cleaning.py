@@ -72,10 +72,10 @@ def test_slices_that_are_not_round_are_left_out_with_a_warning():
 
 
 @pytest.mark.parametrize("offset", [(40, 0, 0), (16.2, 0, 20), (0, 0, 260)])
-def test_two_bars_are_refused(offset):
+def test_two_bars_are_two_results(offset):
     cloud = SCANNER.cloud(BAR)
-    with pytest.raises(RebarScanError, match="two bars"):
-        rebarscan.analyze(np.vstack([cloud, cloud + offset]))
+    results = rebarscan.analyze_many(np.vstack([cloud, cloud + offset]))
+    assert [each.nominal.area_mm2 for each in results] == pytest.approx([64 * np.pi] * 2, rel=0.003)
 
 
 @pytest.mark.parametrize("seed", range(6))
@@ -84,10 +84,14 @@ def test_strays_and_lumps_round_a_short_bar_are_no_second_bar(seed):
     assert rebarscan.analyze(scanner.cloud(Bar(legs=(Leg(70),)))).length_mm == pytest.approx(70, abs=0.5)
 
 
-@pytest.mark.parametrize("hidden", [150, 180, 210])
-def test_a_bar_seen_from_one_side_is_refused(hidden):
-    with pytest.raises(RebarScanError, match="one side only"):
-        rebarscan.analyze(replace(SCANNER, holes=(Hole(-1, 151, 0, hidden),), cut_faces=False).cloud(BAR))
+@pytest.mark.parametrize("hidden", [90, 150, 180, 210])
+def test_a_bar_seen_from_one_side_is_measured_on_half_of_it_or_more(hidden):
+    cloud = replace(SCANNER, holes=(Hole(-1, 151, 0, hidden),), cut_faces=False).cloud(BAR)
+    if hidden > 180:
+        with pytest.raises(RebarScanError, match="one side only"):
+            rebarscan.analyze(cloud)
+    else:
+        assert rebarscan.analyze(cloud).exposure.arc_deg == pytest.approx(360 - hidden, abs=8)
 
 
 def ball(draw):
