@@ -21,6 +21,12 @@ def masked_quantile(values: Array, mask: Array, fraction: float, axis: int = 0) 
     return np.asarray(below + (above - below) * (position % 1)).squeeze(axis)
 
 
+def running_mean(values: Array, count: int) -> Array:
+    """The ends are mirrored."""
+    sums = np.cumsum(np.r_[0, np.pad(values, (count // 2, (count - 1) // 2), "symmetric")])
+    return np.asarray((sums[count:] - sums[:-count]) / count)
+
+
 def runs(mask: Array) -> list[tuple[int, int]]:
     """Start and stop index of each stretch of True."""
     edges = np.flatnonzero(np.diff(mask, prepend=False, append=False))

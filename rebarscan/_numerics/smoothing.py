@@ -1,9 +1,9 @@
 """Penalised least squares along the bar (Whittaker smoothing): smooths where there is data, bridges where not."""
 
 import numpy as np
-from scipy.linalg import solveh_banded
 
 from rebarscan._numerics.arrays import Array
+from rebarscan._numerics.lazy import linalg
 
 _DIFFERENCES = {0: (1.0,), 1: (-1.0, 1.0), 2: (1.0, -2.0, 1.0), 3: (-1.0, 3.0, -3.0, 1.0)}
 
@@ -27,7 +27,7 @@ def band_product(bands: Array, values: Array) -> Array:
 
 
 def solve_bands(bands: Array, right: Array) -> Array:
-    return np.asarray(solveh_banded(bands[: bands.shape[1]], right, lower=True, check_finite=False))
+    return np.asarray(linalg.solveh_banded(bands[: bands.shape[1]], right, lower=True, check_finite=False))
 
 
 def smooth(values: Array, weights: Array, length: Array | float, order: int = 2) -> Array:

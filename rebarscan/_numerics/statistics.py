@@ -1,7 +1,9 @@
 """Statistics of a few bars: a mean, a fitted line, and whether groups differ. Intervals are 95 %."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 
@@ -46,8 +48,6 @@ class Line:
 
 def fit_line(pairs: Sequence[tuple[float, float]], fewest: int = FEWEST_FOR_A_LINE) -> Line | None:
     """None unless enough pairs vary in both."""
-    from scipy.special import betainc
-
     if len(pairs) < fewest or np.ptp(pairs, axis=0).min() <= 1e-9:
         return None
     count, centre = len(pairs), np.mean(pairs, axis=0)
@@ -55,7 +55,7 @@ def fit_line(pairs: Sequence[tuple[float, float]], fewest: int = FEWEST_FOR_A_LI
     r = float(np.clip(x @ y / np.sqrt((x @ x) * (y @ y)), -1, 1))
     scatter = _student(count - 2) * np.sqrt((1 - r * r) * (y @ y) / (count - 2))
     intervals = float(scatter / np.sqrt(x @ x)), float(scatter / np.sqrt(count))
-    p = float(betainc(count / 2 - 1, 0.5, 1 - r * r))
+    p = max(1 - _within(math.asin(abs(r)), count - 2), 0.0)
     return Line(count, (float(centre[0]), float(centre[1])), float(x @ y / (x @ x)), *intervals, r, p)
 
 
@@ -72,7 +72,21 @@ def chance_of_difference(samples: Sequence[Sample]) -> float | None:
     return float(fdtrc(groups - 1, 1 / (3 * unequal), between / (1 + 2 * (groups - 2) * unequal)))
 
 
-def _student(freedom: int) -> float:
-    from scipy.special import stdtrit
+def _within(angle: float, freedom: int) -> float:
+    """The chance that Student's t lies within ±√freedom · tan(angle) (Abramowitz and Stegun 26.7.3 and 26.7.4).
 
-    return float(stdtrit(freedom, 0.975))
+    SciPy has it too, but would double the time of a campaign's rerun.
+    """
+    odd, total = freedom % 2, 0.0
+    term = math.cos(angle) if odd else 1.0
+    for order in range(odd, freedom - 1, 2):
+        total, term = total + term, term * math.cos(angle) ** 2 * (order + 1) / (order + 2)
+    return 2 / math.pi * (angle + math.sin(angle) * total) if odd else math.sin(angle) * total
+
+
+@cache
+def _student(freedom: int) -> float:
+    low, high = 0.0, math.pi / 2
+    for _ in range(45):
+        low, high = ((low + high) / 2, high) if _within((low + high) / 2, freedom) < 0.95 else (low, (low + high) / 2)
+    return math.sqrt(freedom) * math.tan(low)

@@ -4,10 +4,9 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import ndimage
 
 from rebarscan import mechanics
-from rebarscan._numerics.arrays import COVERAGE, Array
+from rebarscan._numerics.arrays import COVERAGE, Array, running_mean
 from rebarscan.analysis.residual import ResidualBar, Slices
 from rebarscan.mechanics import Steel, Tension
 from rebarscan.notices import Notice, notice
@@ -60,7 +59,7 @@ def capacity_of(bar: ResidualBar, slices: Slices, steel: Steel, given: Settings)
     loss[-1] = min(loss.max(), 0)
     pulled, worst = mechanics.tension(nominal - loss, lengths, steel), loss.max()
     area_error = math.hypot(COVERAGE * bar.errors.one_slice, COVERAGE * _SCANNER_SCALE * nominal, bar.errors.peak_doubt)
-    evened = ndimage.uniform_filter1d(loss[:-1], round(_NECK * bar.nominal.diameter_mm / slices.step) or 1)
+    evened = running_mean(loss[:-1], round(_NECK * bar.nominal.diameter_mm / slices.step) or 1)
     restrained = mechanics.tension(nominal - np.r_[evened, min(evened.max(), 0)], lengths, steel)
 
     # The elongation turns on how far the worst section lies below the rest.

@@ -66,7 +66,7 @@ def fracture_of(damage: Damage, registered: Registered | None) -> tuple[Fracture
             * COVERAGE
             * float(
                 np.linalg.norm(
-                    [2**0.5 * ROLLED_DRIFT, damage.losses.level_error / nominal.area_mm2, damage.strain[even].std() / 2]
+                    [ROLLED_DRIFT, damage.losses.level_error / nominal.area_mm2, damage.strain[even].std() / 2]
                 )
             )
         )

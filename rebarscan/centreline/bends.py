@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import ndimage
 
 from rebarscan._numerics.arrays import Array, runs
+from rebarscan._numerics.lazy import ndimage
 from rebarscan.centreline.curve import Centreline
 
 _WIDEST_BEND = 14  # radius in diameters; mandrels give at most 8, and a test bows a bar far less

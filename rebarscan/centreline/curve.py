@@ -3,10 +3,10 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy import ndimage
 
 from rebarscan._numerics.arrays import Array
 from rebarscan._numerics.jit import kernel
+from rebarscan._numerics.lazy import ndimage
 from rebarscan._numerics.smoothing import interpolate_cubic, interpolate_rows, smooth
 
 _NODES_PER_DIAMETER = 48  # chords of a tight hook then stray by under 0.001 mm

@@ -5,9 +5,9 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import fft, ndimage
 
 from rebarscan._numerics.arrays import Array
+from rebarscan._numerics.lazy import fft, ndimage
 from rebarscan._numerics.smoothing import smooth
 from rebarscan.relief.cells import block_means
 from rebarscan.surface import Grid

@@ -33,6 +33,7 @@ def level_error(bar: SlicedBar, intact: IntactSurface, own: Nominal, mean_loss: 
         own.perimeter_mm * np.linalg.norm([fitted, rims, hidden_layer(intact, mean_share) / 2]),
         own.area_mm2 * ROLLED_DRIFT * hidden * np.sqrt(_DRIFT_SPAN / max(hidden_length, _DRIFT_SPAN)),
         mean_loss * _SCARCITY / mean_share,
+        own.area_mm2 * ROLLED_DRIFT * (bar.broken is not None),  # only its gripped end shows its size
     )
     return float(np.linalg.norm(errors) * bar.surface.share_in_view[bar.measured].mean())
 

@@ -3,9 +3,9 @@
 from dataclasses import replace
 
 import numpy as np
-from scipy import ndimage
 
 from rebarscan._numerics.arrays import Array
+from rebarscan._numerics.lazy import ndimage
 from rebarscan._numerics.smoothing import penalty_bands, smooth_jointly
 from rebarscan.centreline import Centreline, Fate, PointSample, Track, find_bends, fit_centreline, unroll
 from rebarscan.centreline.bends import choose_hook

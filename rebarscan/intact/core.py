@@ -6,9 +6,9 @@ The curvature of the core gives the bar's size, and the rolls give the hidden si
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import ndimage
 
 from rebarscan._numerics.arrays import Array
+from rebarscan._numerics.lazy import ndimage
 from rebarscan.intact import priors
 from rebarscan.relief import RolledPattern, is_indented
 from rebarscan.relief.cells import COLUMNS

@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import ndimage
 
 from rebarscan._numerics.arrays import Array
+from rebarscan._numerics.lazy import ndimage
 from rebarscan.surface import Grid
 
 _SHALLOWEST = 0.28  # mm; the lip of a shallower one is lost in the texture

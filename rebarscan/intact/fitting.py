@@ -10,9 +10,9 @@ from copy import copy
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy import ndimage
 
 from rebarscan._numerics.arrays import Array, masked_quantile, within
+from rebarscan._numerics.lazy import ndimage
 from rebarscan._numerics.smoothing import band_product, penalty_bands, smooth_jointly
 from rebarscan.intact import _weighing, priors
 from rebarscan.intact.core import Core

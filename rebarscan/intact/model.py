@@ -5,9 +5,9 @@ from __future__ import annotations
 from dataclasses import dataclass, field, replace
 
 import numpy as np
-from scipy import ndimage
 
 from rebarscan._numerics.arrays import Array
+from rebarscan._numerics.lazy import ndimage
 from rebarscan._numerics.smoothing import interpolate_cubic
 from rebarscan.intact.core import Core
 from rebarscan.intact.fitting import BarFit, Fitter, smooth_share

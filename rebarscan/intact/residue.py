@@ -3,9 +3,9 @@
 from dataclasses import replace
 
 import numpy as np
-from scipy import ndimage
 
 from rebarscan._numerics.arrays import Array
+from rebarscan._numerics.lazy import ndimage
 from rebarscan.surface import Surface, bridged, patches
 
 _LOWEST = 0.08  # mm; less is the steel's own scale

@@ -3,9 +3,9 @@
 from dataclasses import replace
 
 import numpy as np
-from scipy import fft, ndimage
 
 from rebarscan._numerics.arrays import Array, runs
+from rebarscan._numerics.lazy import fft, ndimage
 from rebarscan.relief.rib_search import mean_over_ribs
 from rebarscan.surface import Surface
 

@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import ndimage
 
 from rebarscan._numerics.arrays import Array
+from rebarscan._numerics.lazy import ndimage
 from rebarscan.mechanics._checks import refuse_if
 
 FEWEST_RECORDED = 30  # points; a shorter table was typed, and has no noise to smooth

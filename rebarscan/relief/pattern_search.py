@@ -3,9 +3,9 @@
 from dataclasses import replace
 
 import numpy as np
-from scipy import fft, ndimage
 
 from rebarscan._numerics.arrays import Array, masked_quantile
+from rebarscan._numerics.lazy import fft, ndimage
 from rebarscan.relief.cells import COLUMNS, average_cells, block_means, cell_height, neighbourhood_mean
 from rebarscan.relief.pattern import RolledPattern
 from rebarscan.relief.rib_search import FEW_RIBS, PITCH_RANGE, RibRows, find_pitch, find_rows, mean_over_ribs

@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import ndimage
 
 from rebarscan._numerics.arrays import Array
+from rebarscan._numerics.lazy import ndimage
 from rebarscan.relief.cells import turned_blocks
 from rebarscan.relief.pattern import RolledPattern
 from rebarscan.relief.ribs import MillMark, RibShape, columns_of

@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import fft, ndimage
 
 from rebarscan._numerics.arrays import Array, runs
+from rebarscan._numerics.lazy import fft, ndimage
 from rebarscan._numerics.smoothing import interpolate_rows, smooth
 from rebarscan.relief.cells import turned_blocks
 from rebarscan.surface import Surface

@@ -5,10 +5,10 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy import ndimage
 
 from rebarscan._numerics.arrays import Array
 from rebarscan._numerics.jit import in_parallel
+from rebarscan._numerics.lazy import ndimage
 from rebarscan.relief import _folding
 from rebarscan.relief._folding import PROFILE_BINS
 from rebarscan.relief.cells import cell_height, first_row

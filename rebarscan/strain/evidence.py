@@ -5,9 +5,9 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import ndimage
 
 from rebarscan._numerics.arrays import Array, ease
+from rebarscan._numerics.lazy import ndimage
 from rebarscan.intact import ROLLED_DRIFT, BarFit, Fitter, smooth_share
 from rebarscan.relief.cells import COLUMNS, ROWS_PER_DIAMETER, neighbourhood_mean
 from rebarscan.strain.rolled_size import RolledSize

@@ -3,9 +3,9 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.linalg import solve_triangular
 
 from rebarscan._numerics.arrays import Array, ease
+from rebarscan._numerics.lazy import linalg
 from rebarscan.intact import priors
 from rebarscan.strain.evidence import RingEvidence
 from rebarscan.strain.steels import PROOF_STRAIN
@@ -51,7 +51,7 @@ class _Rings:
         )
         covariance += np.outer(misfit, misfit) * np.exp(-apart / diameter)
         covariance += np.diag(1 / (evidence.precision[near] + 1) + _MISFIT**2)
-        self._whiten = solve_triangular(np.linalg.cholesky(covariance), np.eye(len(apart)), lower=True).T
+        self._whiten = linalg.solve_triangular(np.linalg.cholesky(covariance), np.eye(len(apart)), lower=True).T
 
     def weigh(self, usual: Array, free: Array, cost: Array) -> tuple[Array, Array, float]:
         """Each trial is its `usual` curve plus its `free` ones (trials, curves, rings), with a scatter of 1 each.

@@ -11,9 +11,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy import ndimage
 
 from rebarscan._numerics.arrays import Array, ease, runs
+from rebarscan._numerics.lazy import ndimage
 from rebarscan.strain._chain import FLOORS, SHOULDER, sweep, usual_slack_states
 from rebarscan.strain.evidence import STRAINS, RingEvidence
 from rebarscan.strain.rolled_size import LEAST_STRAIN

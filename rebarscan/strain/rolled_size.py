@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import ndimage
 
 from rebarscan._numerics.arrays import Array, within
+from rebarscan._numerics.lazy import ndimage
 from rebarscan._numerics.smoothing import solve_bands
 from rebarscan.comparison import ComparedBar
 from rebarscan.intact import BarFit, Fitter, priors, smooth_share

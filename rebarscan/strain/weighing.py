@@ -5,9 +5,9 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy import ndimage
 
 from rebarscan._numerics.arrays import Array, spans_of, within
+from rebarscan._numerics.lazy import ndimage
 from rebarscan.comparison import ComparedBar
 from rebarscan.intact import BarFit, priors
 from rebarscan.relief import Spread

@@ -5,9 +5,9 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy import ndimage
 
 from rebarscan._numerics.arrays import COVERAGE, Array
+from rebarscan._numerics.lazy import ndimage
 from rebarscan.strain.evidence import STRAINS, RingEvidence
 from rebarscan.strain.fronts import FRONT_WIDTH, FrontShape, fit_ramp, fit_step
 from rebarscan.strain.posterior import POSSIBLE, Posterior

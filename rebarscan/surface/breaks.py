@@ -1,9 +1,9 @@
 """Tells an end that broke in tension from one that was cut."""
 
 import numpy as np
-from scipy import ndimage
 
 from rebarscan._numerics.arrays import Array
+from rebarscan._numerics.lazy import ndimage
 from rebarscan.surface.ends import End
 from rebarscan.surface.remeshing import Surface
 

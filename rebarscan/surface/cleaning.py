@@ -3,10 +3,10 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy import ndimage
 
 from rebarscan._numerics.arrays import MAD_TO_SIGMA, Array, masked_quantile
 from rebarscan._numerics.jit import in_parallel
+from rebarscan._numerics.lazy import ndimage
 from rebarscan.centreline import Fate, Unrolled
 from rebarscan.errors import RebarScanError
 from rebarscan.settings import Patches

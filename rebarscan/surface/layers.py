@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import ndimage
 
 from rebarscan._numerics.arrays import Array, masked_quantile
+from rebarscan._numerics.lazy import ndimage
 from rebarscan.errors import RebarScanError
 
 _THINNEST_WALL = 0.035  # diameters

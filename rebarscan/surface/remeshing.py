@@ -3,10 +3,10 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy import ndimage
 
 from rebarscan._numerics.arrays import Array, within
 from rebarscan._numerics.jit import in_parallel
+from rebarscan._numerics.lazy import ndimage
 from rebarscan.centreline import Unrolled
 from rebarscan.settings import Patches
 from rebarscan.surface import _gridding

@@ -4,9 +4,9 @@ from dataclasses import dataclass, replace
 from enum import IntEnum
 
 import numpy as np
-from scipy import ndimage
 
 from rebarscan._numerics.arrays import Array
+from rebarscan._numerics.lazy import ndimage
 from rebarscan.centreline import Arc, Centreline, Fate, Track, Unrolled, find_bends, unroll
 from rebarscan.centreline.bends import choose_hook
 from rebarscan.centreline.tracking import SHORTEST_BAR

@@ -3,9 +3,9 @@
 from dataclasses import replace
 
 import numpy as np
-from scipy import ndimage
 
 from rebarscan._numerics.arrays import Array
+from rebarscan._numerics.lazy import ndimage
 from rebarscan.errors import RebarScanError
 from rebarscan.surface.remeshing import Surface
 
