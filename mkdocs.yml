@@ -24,6 +24,6 @@ plugins:
             heading_level: 2
 nav:
   - index.md
-  - Guides: [tutorial.md, scanning.md]
+  - Guides: [tutorial.md, scanning.md, glossary.md]
   - Reference: [commands.md, formats.md, outputs.md, notices.md, campaign.md, python.md, reference.md]
   - Background: [method.md, capacity.md, validation.md, thesis.md, benchmarks.md, development.md]
