@@ -31,6 +31,7 @@ PATCHES = ("intact_patches", "corroded_patches", "aside_patches", "steel_patches
 # Wide enough for any bar, steel or concrete, and narrow enough to catch a value in another unit.
 RANGES: dict[str, tuple[float, float]] = {
     "diameter_mm": (1, 200),
+    "rolled_diameter_mm": (1, 200),
     "nominal_area_mm2": (0.5, 32_000),
     "weighed_mass_g": (0.1, 200_000),
     "fy_MPa": (50, 3000),
@@ -114,6 +115,7 @@ class Settings:
     radius_min_mm: float | None = None
     radius_max_mm: float | None = None
     exclude_mm: Spans = ()
+    rolled_diameter_mm: float | None = None  # the nominal section, as a correction; any other that is given comes first
     loaded: bool | None = None  # None is unknown
     bar_surface: str | None = None  # None finds it
     yield_zones_mm: Spans | None = None  # None finds them; () says that there are none

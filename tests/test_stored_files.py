@@ -29,7 +29,7 @@ def test_a_result_opens_and_its_keys_live_on(hooked_result):
         assert not isinstance(old, dict) or old.keys() <= new.keys(), key
 
 
-@pytest.mark.parametrize("schema", [1, 2])
+@pytest.mark.parametrize("schema", [1, 2, 4])
 def test_a_trim_file_opens_whole(schema):
     data = (STORED / f"trim-{schema}.toml").read_bytes()
     read = {key: np.asarray(value).tolist() for key, value in parse_trim(data).items()}

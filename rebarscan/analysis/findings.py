@@ -22,6 +22,8 @@ from rebarscan.relief import measure_ribs
 from rebarscan.settings import Settings
 from rebarscan.surface import cleaning_of
 
+_WORST_OF_MANY = 3.0  # standard deviations that the greatest of twenty errors passes once in twenty bars
+
 
 def build_result(
     name: str,
@@ -107,7 +109,7 @@ def _weakest(damage: Damage, unstretched: Array, profile: dict[str, Array]) -> W
         int(np.where(bar.counted, unstretched, np.inf).argmin()),
         max(float(np.nanmax(profile["loss_percent"])), 0.0),
     )
-    interval = holding(COVERAGE * np.hypot(losses.level_error, losses.slice_noise), losses.worst_doubt)
+    interval = holding(np.hypot(COVERAGE * losses.level_error, _WORST_OF_MANY * losses.slice_noise), losses.worst_doubt)
     known = None if nominal.area_uncertainty_mm2 is None else 100 * interval / nominal.area_mm2
     if damage.exposure:
         row, least = bar.stride * int(np.nanargmax(profile["alike_loss_percent"])), damage.exposure.alike_min_area_mm2

@@ -31,8 +31,8 @@ def known_section(
             notes.append(notice("reference_corroded", text))
     elif settings.nominal_area_mm2 is not None:
         known = KnownSection.typed(settings.nominal_area_mm2, "nominal_area")
-    elif settings.diameter_mm is not None:
-        known = KnownSection.typed(np.pi * settings.diameter_mm**2 / 4, "diameter")
+    elif diameter := settings.diameter_mm or settings.rolled_diameter_mm:
+        known = KnownSection.typed(np.pi * diameter**2 / 4, "diameter")
     else:
         return None
     if not 0.65 < bar.diameter / known.nominal.diameter_mm < 1.15:

@@ -16,7 +16,9 @@ _MOST_READINGS = 150
 _UNEVEN, _UNEVEN_LENGTH = 0.01, 1.5  # standard deviation of the steel's strength along a bar; and its reach, diameters
 _RING_ERROR = 0.001  # of one reading's strain
 _BOND, _BOND_SCATTER = 0.01, 0.02  # of f_y: what bond is, as far as the zone does not show it
-_MODEL_ERRORS = np.array([0.12, 0.008])  # of the bond and the greatest force, relative: bond is never quite even
+_MODEL_ERRORS = np.array([0.16, 0.011])  # of the bond and the greatest force, relative: bond is never quite even
+_PER_LOSS = np.array([3.0, 0.35])  # the same for the share that a zone has lost: pitted steel is strained unevenly
+_PLATEAU, _RISES = (0.004, 0.012), 0.03  # strains between which a plateau is level; and of f_y, what other steel gains
 _ANOTHER_CRACK = 14.0  # the fall in χ² that it must bring
 _MOST_CRACKS = 8
 _MISFIT = 3.0  # χ² for each reading
@@ -74,7 +76,8 @@ def load_of(bar: ResidualBar, steel: Steel) -> tuple[Load | None, list[Notice]]:
     wanted = [0, main + 1]
     slope, peak = mean = np.average(values[:, wanted], axis=0, weights=weights)
     scatter = np.average(variances[:, wanted] + (values[:, wanted] - mean) ** 2, axis=0, weights=weights)
-    scatter = scatter * max(misfit := misfit / len(read.station), 1) + (_MODEL_ERRORS * mean) ** 2
+    misfit, lost = misfit / len(read.station), 1 - read.area.mean() / bar.nominal.area_mm2
+    scatter = scatter * max(misfit, 1) + (np.hypot(_MODEL_ERRORS, _PER_LOSS * lost) * mean) ** 2
     slope_interval, peak_interval = COVERAGE * np.sqrt(scatter)
     cracks, fitted = trials[weights.argmax()], values[weights.argmax()]
 
@@ -104,6 +107,18 @@ def load_of(bar: ResidualBar, steel: Steel) -> tuple[Load | None, list[Notice]]:
             notice("load_unknown", "The strain shows no clear slope, so the bond where it yielded is unknown.")
         )
     return load, notices
+
+
+def notices_on_fronts(bar: ResidualBar, steel: Steel) -> list[Notice]:
+    """The zones are found without the curve, so it can check them."""
+    low, high = np.interp(_PLATEAU, *steel._plastic_curve())
+    if high - low < _RISES * steel.fy or all(zone.rule != "half_jump" for zone in bar.zones):
+        return []
+    text = (
+        "The steel's curve has no plateau, but the yield zones seemed to end in a jump. Corrosion may hide their slow "
+        "start, so they may be much longer. Check that the curve is of this steel, or give --yield-zone."
+    )
+    return [notice("fronts_unlike_steel", text)]
 
 
 def _places(bar: ResidualBar, ends: Array) -> Array:

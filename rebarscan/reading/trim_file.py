@@ -21,7 +21,7 @@ from rebarscan.settings import Settings
 SCHEMA = 4
 # The schema that added each key. A file is written in the lowest that holds it.
 _ADDED_IN = dict.fromkeys(("intact_patches", "corroded_patches", "checked", "comment"), 2)
-_ADDED_IN |= {"loaded": 3, "aside_patches": 4, "steel_patches": 4}
+_ADDED_IN |= {"loaded": 3, "aside_patches": 4, "steel_patches": 4, "rolled_diameter_mm": 4}
 _MOST_BYTES = 1_000_000
 KEYS = {
     "station_min_mm": "slices before this station are left out",
@@ -30,6 +30,7 @@ KEYS = {
     "radius_max_mm": "points farther from it are dropped",
     "exclude_mm": "damaged stretches to leave out, as [[start, end], ...]",
     "yield_zones_mm": "yield zones in place of the automatic ones; [] for none",
+    "rolled_diameter_mm": "the size that the bar was rolled to, in place of the size that its surface shows",
     "loaded": "true if the bar ever carried a load, false if it never did",
     "intact_patches": "surface that is intact, as [[start, end, from angle, to angle], ...]",
     "corroded_patches": "surface that is corroded, in the same way",

@@ -1,5 +1,6 @@
 """Serves the review to this computer's own browser, and to nothing else."""
 
+import math
 import secrets
 import socket
 import threading
@@ -118,6 +119,12 @@ def _page(result: Result, settings: Settings, comment: str | None, out: Path) ->
             for each in result.other_readings
             if each.cause == "yield"
             for start, end in each.stretches_mm
+        ],
+        "sizes": [
+            round(math.sqrt(4 * area / math.pi), 2)
+            for each in result.other_readings
+            if each.cause == "loss_all_over"
+            for area in (each.nominal_area_mm2, result.nominal.area_mm2)
         ],
         "zones": [[round(zone.start_mm, 1), round(zone.end_mm, 1)] for zone in result.yield_zones],
         "figures": summary_row(result.to_dict(), ""),

@@ -31,6 +31,9 @@ class Steel:
         elastic = self.fy * np.linspace(0, 1 - 1e-9, 2 if self.plateau else 40)
         stress = np.r_[elastic, self.fu - (self.fu - self.fy) * np.linspace(1, 0, 25) ** 2]
         strain = 100 * (stress / _MODULUS + self.plastic_strain(stress))
+        if not self.plateau:  # its curve has no top of its own, and would pass for a test that was stopped
+            neck = np.linspace(0, 1, 9)[1:]
+            strain, stress = np.r_[strain, strain[-1] + 3 * neck], np.r_[stress, self.fu * (1 - 0.1 * neck**2)]
         rows = (f"{each:.5f}\t{stress:.3f}\n" for each, stress in zip(strain, stress, strict=True))
         return "".join(["strain_percent\tstress_MPa\n", *rows]).encode()
 

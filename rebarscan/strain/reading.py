@@ -76,7 +76,7 @@ def _read(compared: ComparedBar, given: Spans | None, loaded: bool | None, size:
         if weighed.posterior.gradual > 0.5 and zones and all(zone.rule == "half_jump" for zone in zones):
             zones = _found_zones(weighed := weighed.with_plateau(), bar)
         posterior = weighed.posterior if weighed.spread else weighed.posterior.wary_of_level_bands()
-        undecided = _undecided(posterior, weighed, zones, bar.diameter) if compared.found or bar.hook else ()
+        undecided = _undecided(posterior, weighed, zones, bar) if compared.found or bar.hook else ()
         on_islands = () if weighed.spread or compared.registered else _on_islands(zones, weighed)
         if bar.is_stirrup and not (loaded or weighed.spread):  # on so thin a bar, shallow corrosion passes for yield
             found = tuple((float(zone.start.station), float(zone.end.station)) for zone in zones)
@@ -95,10 +95,7 @@ def _read(compared: ComparedBar, given: Spans | None, loaded: bool | None, size:
     beyond = np.where(within(stations, undecided), posterior.yielded / 8, POSSIBLE)
     axis = COVERAGE * _ONE_SIDED * strain * (1 - evidence.support) ** 2 * (weighed.spread is None)
     below = np.minimum(np.hypot(np.maximum(strain - posterior.quantile(POSSIBLE), 0), axis), strain)
-    # The islands may lie as far below the intact surface as they seem to on most of the zone.
-    for span in on_islands:
-        rings = within(stations, [span])
-        below[rings] = np.maximum(below, np.minimum(strain, np.median(strain[rings])))[rings]
+    below = np.where(within(stations, on_islands), strain, below)
     above = np.hypot(np.maximum(posterior.quantile(1 - beyond) - strain, 0), axis) * (
         inside | (posterior.yielded > beyond)
     )
@@ -153,12 +150,17 @@ def _with_thinned_bends(fitter: Fitter, free: BarFit, size: Array, bends: Array)
     return replace(free, forming=free.forming + np.outer(thinning, [1, 0, 0, 0, 0]))
 
 
-def _undecided(posterior: Posterior, weighed: Weighed, zones: list[Zone], diameter: float) -> Spans:
-    """Stretches outside the zones that may have yielded. Where no zone shows the load, less is enough to say so."""
+def _undecided(posterior: Posterior, weighed: Weighed, zones: list[Zone], bar: ScannedBar) -> Spans:
+    """Stretches outside the zones that may have yielded.
+
+    Where no zone shows the load, less is enough at the smallest section, which yields first, and on a hooked bar.
+    """
     stations, least, spans = weighed.evidence.stations, POSSIBLE if zones else POSSIBLE / 6, []
     clear = ~within(stations, [(zone.start.outer, zone.end.outer) for zone in zones]) & ~weighed.rolled.formed
     for start, stop in replace(posterior, yielded=posterior.yielded * clear).stretches(least / 4, least):
         own = posterior.yielded[start:stop]
+        if own.max() < POSSIBLE and not (bar.hook or start <= weighed.evidence.area.argmin() < stop):
+            continue
         first, last = stations[start:stop][own > own.max() / 4][[0, -1]].tolist()
-        spans += [(first, last)] * bool(last - first > FRONT_WIDTH * diameter)
+        spans += [(first, last)] * bool(last - first > FRONT_WIDTH * bar.diameter)
     return tuple(spans)

@@ -33,7 +33,7 @@ def broken_end(surface: Surface, measured: Array, ends: tuple[End, End]) -> tupl
         widths, area = own[in_face:, :half] + own[in_face:, half:], area[in_face:]
         is_torn = end.unevenness + in_face * grid.step > _UNEVEN * grid.diameter
         near, far = (np.quantile(part.max(axis=1), 0.75) for part in np.array_split(widths[reach - in_face :], 2))
-        is_neck = area[0] < 1.06 * area.min() and widths[0].max() < 1.01 * far and near > (1 - _TAPER) * far
+        is_neck = area[0] < 1.06 * area.min() and widths[0].max() < 1.01 * far and -_TAPER < near / far - 1 < _DRAWN_IN
         # With no face to go by, it must be thinner all round: corrosion at a cut end seldom is.
         left = area[0] / usual if end.has_face else (widths[0].max() / np.median(widths[reach:])) ** 2
         if is_neck and (is_torn or not end.has_face) and left < 1 - _LEAST_NARROWING:

@@ -1,7 +1,7 @@
 // The corrections, their history, and the figures that they give. The server analyses the bar and sends its page anew.
 const KINDS = { yield_zones_mm: "Yield zone", exclude_mm: "Left out", intact_patches: "Intact", corroded_patches: "Corroded",
   aside_patches: "Not the bar", steel_patches: "The bar" };
-const LIMITS = ["station_min_mm", "station_max_mm", "radius_min_mm", "radius_max_mm"];
+const LIMITS = ["station_min_mm", "station_max_mm", "radius_min_mm", "radius_max_mm", "rolled_diameter_mm"];
 const FIGURES = [
   ["Nominal area (mm²)", "nominal_area_mm2", 2], ["Mean corrosion (%)", "mean_corrosion_percent", 2],
   ["Peak corrosion (%)", "peak_corrosion_percent", 2], ["Deepest pit (mm)", "deepest_pit_mm", 2],
@@ -118,7 +118,7 @@ function showCorrections() {
     return row;
   }));
   const limits = LIMITS.filter((key) => key in corrections).map((key) => `${key.replace("_mm", "").replace("_", " ")} ${corrections[key]} mm`);
-  if (limits.length) rows.push(make("li", { textContent: `Limits: ${limits.join(", ")}` }));
+  if (limits.length) rows.push(make("li", { textContent: `Given: ${limits.join(", ")}` }));
   const list = element("corrections");
   [...list.children].filter((row) => !rows.includes(row)).forEach((row) => row.remove());
   rows.forEach((row, place) => list.children[place] === row || list.insertBefore(row, list.children[place] ?? null));
@@ -127,6 +127,7 @@ function showCorrections() {
   });
   element("undo").disabled = !undone.length;
   showReadings();
+  showSizes();
   showMarks();
 }
 
@@ -155,6 +156,17 @@ function showReadings() {
     return row;
   }));
   if (focused.startsWith("as-")) element(focused)?.focus();
+}
+
+function showSizes() {
+  element("sizes").hidden = !opened.sizes.length;
+  opened.sizes.forEach((size, index) => {
+    const button = element(`size-${index}`) ?? element("sizes").appendChild(make("button", {
+      id: `size-${index}`, textContent: `${size} mm, ${["and it lost a layer", "as it is"][index]}`,
+      onclick: () => correct({ ...corrections, rolled_diameter_mm: size }),
+    }));
+    button.ariaPressed = String(corrections.rolled_diameter_mm === size);
+  });
 }
 
 element("add").onclick = () => {

@@ -218,3 +218,23 @@ def test_a_tables_bars_are_reviewed_with_their_own_materials_and_a_reading_is_on
     (row,) = rows_of(tmp_path / "out/campaign.csv")
     assert (bool(row["checked_on"]), row["doubted_figures"]) == (True, "")
     assert rows_of(tmp_path / "out/groups.csv")[0]["bars_in_doubt"] == "0"
+
+
+@posix_only
+def test_the_size_that_a_bar_was_rolled_to_is_one_click(browser, tmp_path):
+    (scan := tmp_path / "thin.asc").write_bytes(
+        cloud_bytes(Scanner((0.4, 0.4)).cloud(as_rolled(Bar(15.1, (Leg(160),)))))
+    )
+    with start("review", scan, "--out", tmp_path / "out", "--no-browser") as process, browser.new_context() as context:
+        try:
+            (page := context.new_page()).goto(process.stdout.readline().strip())
+            page.click("tbody th a")
+            page.click("#size-1")
+            assert now(page, "mean_corrosion_percent") < 0.2
+            assert page.inner_text("#now-doubted_figures") == "none"
+            page.click("#size-0")
+            page.click("#save")
+            page.wait_for_url("**/index.html")
+        finally:
+            process.send_signal(signal.SIGINT)
+    assert rebarscan.analyze(scan).corrosion.mean_percent == pytest.approx(100 * (1 - (15.1 / 16) ** 2), abs=0.4)

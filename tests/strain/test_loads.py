@@ -110,3 +110,12 @@ def test_a_zone_that_only_islands_in_corrosion_show_is_in_doubt(tmp_path):
         abs(result.corrosion.mean_percent - truth["mean_corrosion_percent"]) < result.corrosion.mean_uncertainty_percent
     )
     assert abs(result.weakest.loss_percent - truth["worst_loss_percent"]) < result.weakest.loss_uncertainty_percent
+
+
+def test_a_zone_that_ends_in_a_jump_is_in_doubt_if_the_steel_has_none(tmp_path):
+    cloud = ALONG_Z.cloud(pulled(240, (120,), 1.15, 2))
+    for steel, in_doubt in ((EVEN_STEEL, False), (replace(EVEN_STEEL, plateau=0), True)):
+        codes = [
+            each.code for each in rebarscan.analyze(cloud, steel_curve=loaded.write_curve(steel, tmp_path)).notices
+        ]
+        assert ("fronts_unlike_steel" in codes, "steel_curve_short" in codes) == (in_doubt, False)
