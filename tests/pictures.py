@@ -1,8 +1,6 @@
 """Draws the pictures of the docs: `python -m tests.pictures`. The tutorial's come from following the tutorial."""
 
 import io
-import re
-import shlex
 import shutil
 import signal
 from pathlib import Path
@@ -14,6 +12,7 @@ from PIL import Image
 from playwright.sync_api import sync_playwright
 
 import rebarscan
+from tests import examples
 from tests.commands import ROOT, run, start
 from tests.conftest import FLAGS
 from tests.validation import loaded, natural
@@ -36,36 +35,37 @@ def shoot(page, name, file=None, height=820):
 def correct_the_zone(page, address):
     page.set_viewport_size({"width": 1280, "height": 820})
     page.goto(address)
-    page.locator("tbody th a").first.click()
+    page.click("tbody th a:text-is('C4')")
     page.locator("#track").evaluate("(track) => track.scrollIntoView({ block: 'center' })")
-    box, (first, last) = page.locator("#track").bounding_box(), page.evaluate("view.span")
-    for station, act in ((50, page.mouse.down), (137, page.mouse.up)):
-        page.mouse.move(box["x"] + box["width"] * (station - first) / (last - first), box["y"] + 100, steps=3)
-        act()
+    page.get_by_label("Yield zone 1, end in mm").fill("169")
+    page.fill("#comment", "The front can be seen on the bar.")
     page.wait_for_function("() => document.getElementById('progress').textContent.startsWith('Analysed')")
-    page.fill("#comment", "The beam cracked here.")
     shoot(page, "review.png")
-    print("Hook force in the review:", page.inner_text("#now-hook_force_kN"))
-    for following in ("B2/report.html", "B3/report.html", "index.html"):
-        page.click("#save")
-        page.wait_for_url(f"**/{following}")
+    while not page.url.endswith("index.html"):
+        with page.expect_navigation():
+            page.click("#save")
 
 
 def follow_the_tutorial(page, folder):
-    text = (DOCS / "tutorial.md").read_text("utf-8")
-    for command, *arguments in (shlex.split(line)[1:] for line in re.findall("^rebarscan .*", text, re.MULTILINE)):
+    for command, *arguments in examples.commands(DOCS / "tutorial.md", folder):
         if command == "review":
-            shoot(page, "index.png", folder / "results/index.html", 545)
+            shoot(page, "index.png", folder / "tutorial/results/index.html", 700)
             with start(command, *arguments, "--no-browser", cwd=folder) as review:
                 try:
                     correct_the_zone(page, next(line for line in review.stdout if line.startswith("http")).strip())
                 finally:
                     review.send_signal(signal.SIGINT)
-            (folder / "my-scans/bars.csv").write_text(re.search("```csv\n(.*?)```", text, re.DOTALL)[1])
         else:
             print((done := run(command, *arguments, cwd=folder)).stdout)
             done.check_returncode()
-    shoot(page, "campaign.png", folder / "campaign-results/report.html")
+    shoot(page, "campaign.png", folder / "tutorial/campaign/report.html", 1100)
+
+
+def exposed_bar(page, folder):
+    made = "exposed.asc --exposed 210 --crossings 1 --ribs --diameter 20 --length 300 --corrosion pitting --loss 5"
+    run("simulate", *made.split(), "--pits", 0, "--yield-zone", "none", cwd=folder).check_returncode()
+    run("analyze", "exposed.asc", cwd=folder).check_returncode()
+    shoot(page, "exposed.png", folder / "results/exposed/report.html")
 
 
 def report_in_two_columns(page, file):
@@ -148,5 +148,6 @@ if __name__ == "__main__":
     with TemporaryDirectory() as scratch, sync_playwright() as driver:
         page = driver.chromium.launch(executable_path=shutil.which("chromium"), args=FLAGS).new_page()
         follow_the_tutorial(page, Path(scratch))
+        exposed_bar(page, Path(scratch))
         run("analyze", ROOT / "scans", "--fy", 252, "--bond-stress", 2, cwd=scratch).check_returncode()
         report_in_two_columns(page, Path(scratch, "results/simulated-hooked/report.html"))

@@ -1,6 +1,10 @@
 """The reference pages name everything that users can call or read."""
 
+import os
 import re
+import shutil
+import subprocess
+import sys
 
 import pytest
 import typer.main
@@ -11,7 +15,8 @@ from rebarscan.cli import app
 from rebarscan.notices import KINDS
 from rebarscan.report.summary import summary_row
 from rebarscan.settings import Settings
-from tests.commands import ROOT
+from tests import glossary
+from tests.commands import ROOT, rows_of
 
 
 def missing(page, names):
@@ -64,3 +69,34 @@ def test_every_code_in_the_source_is_in_the_catalogue():
     source = "".join(path.read_text("utf-8") for path in ROOT.glob("rebarscan/**/*.py") if path.name != "notices.py")
     assert set(re.findall(r'\bnotice\(\s*"(\w+)"', source)) <= KINDS.keys()
     assert [code for code in KINDS if f'"{code}"' not in source] == []
+
+
+def test_the_glossary_is_that_of_the_reports():
+    assert [path.name for path, text in glossary.files().items() if path.read_text("utf-8") != text] == []
+
+
+def examples_of(pages, folder):
+    for name in ("scans", "examples"):
+        shutil.copytree(ROOT / name, folder / name)
+    command, env = [sys.executable, "-m", "tests.examples", *pages], os.environ | {"PYTHONPATH": str(ROOT)}
+    done = subprocess.run(command, cwd=folder, env=env, capture_output=True, text=True)
+    assert done.returncode == 0, done.stdout[-500:] + done.stderr[-2000:]
+    return done.stdout
+
+
+def test_the_tutorial_leads_to_groups_that_lost_what_it_says(tmp_path):
+    examples_of(["docs/tutorial.md"], tmp_path)
+    lost = {
+        row["exposure"]: float(row["mass_lost_percent"]) for row in rows_of(tmp_path / "tutorial/campaign/groups.csv")
+    }
+    assert lost == pytest.approx({"sheltered": 1.5, "rain": 3.5, "splash": 6}, rel=0.1)
+    assert (tmp_path / "tutorial/campaign/table.tex").read_text("utf-8").count(r"\pm") > 12
+    bars = rows_of(tmp_path / "tutorial/results/summary.csv")
+    assert [bar["name"] for bar in bars if "front_hidden" in bar["notice_codes"]] == ["C4"]
+
+
+def test_every_other_example_runs_without_the_extras(tmp_path):
+    pages = [f"docs/{page.name}" for page in sorted(ROOT.glob("docs/*.md")) if page.name != "tutorial.md"]
+    printed = examples_of(["README.md", *pages], tmp_path)
+    assert printed.count("$ rebarscan") > 15
+    assert printed.count("$ python") == 3
