@@ -65,7 +65,9 @@ def exposed_bar(page, folder):
     made = "exposed.asc --exposed 210 --crossings 1 --ribs --diameter 20 --length 300 --corrosion pitting --loss 5"
     run("simulate", *made.split(), "--pits", 0, "--yield-zone", "none", cwd=folder).check_returncode()
     run("analyze", "exposed.asc", cwd=folder).check_returncode()
-    shoot(page, "exposed.png", folder / "results/exposed/report.html")
+    page.goto((folder / "results/exposed/report.html").as_uri())
+    page.locator("#bar").screenshot(path=DOCS / "exposed.png")
+    shrunk("exposed.png")
 
 
 def report_in_two_columns(page, file):

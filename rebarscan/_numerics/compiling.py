@@ -8,16 +8,15 @@ _waiting: list[Callable[[], None]] = []
 
 
 @contextmanager
-def on_first_compile(notify: Callable[[], None]) -> Iterator[None]:
-    """Call `notify` once if a kernel has to be compiled instead of loaded from the cache."""
+def on_each_compile(notify: Callable[[], None]) -> Iterator[None]:
+    """Call `notify` for each kernel that has to be compiled instead of loaded from the cache."""
     _waiting.append(notify)
     try:
         yield
     finally:
-        if notify in _waiting:
-            _waiting.remove(notify)
+        _waiting.remove(notify)
 
 
 def announce() -> None:
-    while _waiting:
-        _waiting.pop()()
+    for notify in list(_waiting):
+        notify()

@@ -23,12 +23,13 @@ class _Cache(FunctionCache):  # type: ignore[misc]
     def load_overload(self, *signature: Any) -> Any:
         if (compiled := self._load(*signature)) is not None:
             return compiled
-        announce()
         with suppress(OSError, NotImplementedError):
             self._claim = _lock(self._lock_file)
             self._claim.acquire(timeout=_LONGEST_COMPILE, poll_interval=0.02)
         if (compiled := self._load(*signature)) is not None:
             self._claim.release()
+        else:
+            announce()
         return compiled
 
     def save_overload(self, *compiled: Any) -> None:

@@ -14,7 +14,7 @@ from typing import Any
 from rebarscan.batch.jobs import Job
 from rebarscan.batch.process import ONE_BLAS_THREAD, collect_garbage_seldom
 
-_compiling: Any = None  # in a worker: the event that tells the parent
+_compiling: Any = None  # in a worker: the semaphore that tells the parent
 
 
 @dataclass(frozen=True)
@@ -41,7 +41,7 @@ class Workers:
         from joblib.externals.loky import ProcessPoolExecutor
         from joblib.externals.loky.backend import get_context
 
-        waiting, running, compiling = deque(enumerate(jobs)), {}, get_context().Event()
+        waiting, running, compiling = deque(enumerate(jobs)), {}, get_context().Semaphore(0)
         options = {"initializer": _start, "initargs": (compiling, os.getpid()), "env": ONE_BLAS_THREAD}
         pools = [ProcessPoolExecutor(1, **options) for _ in range(min(cores, len(jobs)))]
 
@@ -62,8 +62,7 @@ class Workers:
                 keep_busy(lane)
             while running:
                 finished, _ = wait(running, timeout=0.2, return_when=FIRST_COMPLETED)
-                if compiling.is_set():
-                    compiling.clear()
+                while compiling.acquire(False):
                     self.on_compile()
                 for future in finished:
                     lane, number = running.pop(future)
@@ -95,4 +94,4 @@ def _end_with(parent: int) -> None:
 
 
 def _work(job: Job, threads: int) -> Any:
-    return job.run(threads, _compiling.set)
+    return job.run(threads, _compiling.release)

@@ -4,9 +4,9 @@ from typing import TYPE_CHECKING
 
 import typer
 
+from rebarscan.cli.first_run import compile_notice
 from rebarscan.cli.request import Request, takes_request
 from rebarscan.cli.terminal import (
-    compile_notice,
     complain,
     print_bars,
     printable,

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from rebarscan.cli import options
+from rebarscan.cli.first_run import compile_notice
 from rebarscan.cli.terminal import (
-    compile_notice,
     complain,
     print_bars,
     printable,

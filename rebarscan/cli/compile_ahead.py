@@ -3,9 +3,13 @@
 `kernels.txt` lists them with their types. `python -m tests.kernels` writes it anew.
 """
 
+import os
 from importlib import import_module
 from pathlib import Path
+from threading import Thread
 from typing import Any
+
+from rebarscan._numerics.compiling import on_each_compile
 
 LIST = Path(__file__).with_name("kernels.txt")
 
@@ -28,5 +32,12 @@ def _type_of(written: str) -> Any:
     return types.Array(kind, int(array[0]), array[1], readonly="fixed" in array) if array else kind
 
 
+def _end_with_parent() -> None:
+    os.read(0, 1)
+    os._exit(1)
+
+
 if __name__ == "__main__":
-    compile_ahead()
+    Thread(target=_end_with_parent, daemon=True).start()
+    with on_each_compile(lambda: print(flush=True)):
+        compile_ahead()

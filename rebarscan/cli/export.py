@@ -4,8 +4,9 @@ from typing import Annotated
 import typer
 
 from rebarscan.cli import options
+from rebarscan.cli.first_run import compile_notice
 from rebarscan.cli.options import Number, number
-from rebarscan.cli.terminal import compile_notice, printable, say, tell
+from rebarscan.cli.terminal import printable, say, tell
 from rebarscan.settings import Settings
 
 
@@ -28,11 +29,11 @@ def export(
         Settings(station_min_mm=station_min, station_max_mm=station_max)
         settings = Settings(units=units, use_trim_file=not no_trim_file)
 
-    from rebarscan._numerics.compiling import on_first_compile
+    from rebarscan._numerics.compiling import on_each_compile
     from rebarscan.analysis import measure
     from rebarscan.export import export_solid
 
-    with compile_notice() as notify, on_first_compile(notify):
+    with compile_notice() as notify, on_each_compile(notify):
         result = measure(scan, settings).geometry()
     tell(result.name, [each for each in result.notices if "area" in each.affects])
     solid = export_solid(

@@ -4,9 +4,10 @@ import typer
 
 from rebarscan.cli.analyze import run_request
 from rebarscan.cli.campaign import remark_on
+from rebarscan.cli.first_run import compile_notice
 from rebarscan.cli.options import number
 from rebarscan.cli.request import Request, takes_request
-from rebarscan.cli.terminal import compile_notice, complain, progress, say
+from rebarscan.cli.terminal import complain, progress, say
 
 if TYPE_CHECKING:
     from rebarscan.review.subjects import Subject

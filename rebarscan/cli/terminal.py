@@ -1,15 +1,11 @@
 """Results to standard output; progress, warnings and errors to standard error. Names stay text in both."""
 
 import re
-import subprocess
 import sys
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager, suppress
-from threading import Lock
+from contextlib import contextmanager
 from typing import Any
 
-from rebarscan._numerics.compiling import UNCACHED
-from rebarscan._numerics.jit import available_cores
 from rebarscan.notices import Notice
 
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029]")
@@ -89,26 +85,3 @@ def progress(what: str) -> Iterator[Callable[[int, int], None]]:
     with Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
         task = bar.add_task(what, total=None)
         yield lambda done, total: bar.update(task, completed=done, total=total)
-
-
-@contextmanager
-def compile_notice(cores: int | None = None) -> Iterator[Callable[[], None]]:
-    """Yields what to call when a kernel is being compiled. A second process then helps, for as long as this lasts."""
-    first, helpers = Lock(), list[subprocess.Popen[bytes]]()
-
-    def notify() -> None:
-        if first.acquire(blocking=False):
-            say("Compiling for this computer. That takes up to a quarter of a minute, and is kept for later runs.")
-            if (cores or available_cores()) > 1 and not UNCACHED:  # it hands its work over through the cache
-                command = [sys.executable, "-P", "-m", "rebarscan.cli.compile_ahead"]
-                with suppress(OSError):
-                    helpers.append(subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL))
-
-    try:
-        yield notify
-    finally:
-        for helper in helpers:
-            helper.kill()
-            helper.wait()
-    if first.locked() and UNCACHED:
-        say("No cache folder can be written, so every run compiles. Set NUMBA_CACHE_DIR to one that can.")

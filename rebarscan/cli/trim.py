@@ -1,5 +1,6 @@
 from rebarscan.cli import options
-from rebarscan.cli.terminal import compile_notice, printable, say
+from rebarscan.cli.first_run import compile_notice
+from rebarscan.cli.terminal import printable, say
 from rebarscan.settings import Settings
 
 
@@ -20,13 +21,13 @@ def trim(
             units=units, diameter_mm=diameter, nominal_area_mm2=nominal_area, reference=reference, axis=axis
         )
 
-    from rebarscan._numerics.compiling import on_first_compile
+    from rebarscan._numerics.compiling import on_each_compile
     from rebarscan.windows.display import window_figure
     from rebarscan.windows.trim_window import TrimWindow
     from rebarscan.windows.trimming import Trimming
 
     with window_figure(f"rebarscan trim: {scan.name}") as figure:
-        with compile_notice() as notify, on_first_compile(notify):
+        with compile_notice() as notify, on_each_compile(notify):
             trimming = Trimming(scan, settings)
         window = TrimWindow(trimming, figure)
     if window.trimming.unsaved:

@@ -4,7 +4,8 @@ from typing import Annotated
 import typer
 
 from rebarscan.cli import options
-from rebarscan.cli.terminal import compile_notice, tell
+from rebarscan.cli.first_run import compile_notice
+from rebarscan.cli.terminal import tell
 from rebarscan.settings import Settings
 
 
@@ -22,7 +23,7 @@ def view(
     with options.wrong_usage():
         settings = Settings(units=units, diameter_mm=diameter, nominal_area_mm2=nominal_area, reference=reference)
 
-    from rebarscan._numerics.compiling import on_first_compile
+    from rebarscan._numerics.compiling import on_each_compile
     from rebarscan.analysis import measure
     from rebarscan.saving import save_files
     from rebarscan.windows import viewer
@@ -31,7 +32,7 @@ def view(
 
     import_open3d("the 3D view")
     check_display()
-    with compile_notice() as notify, on_first_compile(notify):
+    with compile_notice() as notify, on_each_compile(notify):
         result = measure(scan, settings).result()
     tell(result.name, result.notices)
     print(viewer.legend(result), flush=True)

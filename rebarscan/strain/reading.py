@@ -22,6 +22,7 @@ from rebarscan.strain.zones import Zone, find_zones, given_zone
 from rebarscan.surface import ScannedBar
 
 _PLAINLY_INTACT = 1 / 3  # of the circumference, on a fifth of a zone
+_ENVELOPE = 1.15  # a fit from above stays a little outside steel that has no intact surface
 _UNDER_SIZE = 0.015  # standard deviation of a bar's area about that of its size
 _ONE_SIDED = 0.15  # standard error of a strain that only a narrow arc shows, relative: the axis may lie aside
 
@@ -51,7 +52,10 @@ def read_strain(compared: ComparedBar, zones: Spans | None, loaded: bool | None)
         bar = compared.model.bar
         free = (grip[1] - bar.diameter / 2, bar.length) if bar.broken else (0, grip[0] + bar.diameter / 2)
         strain = _read(compared, (free,), True, None)
-        return replace(strain, zones=[replace(zone, rule="grip") for zone in strain.zones])
+        # A test strains steel far more than a beam does, so under corrosion it may be all that the envelope allows.
+        envelope = _ENVELOPE * ((strain.sizes.rolled / compared.model.free.size) ** 2 - 1)
+        above = np.maximum(strain.above, (envelope + 1 - strain.sizes.thinning**-2) * within(strain.stations, [free]))
+        return replace(strain, above=above, zones=[replace(zone, rule="grip") for zone in strain.zones])
     strain = _read(compared, zones, loaded, None)
     if compared.registered or not (compared.found and known and size):
         return strain

@@ -11,7 +11,7 @@ NECK_LENGTH = 2.5  # diameters
 _LEAST_NARROWING = 0.1  # of the area; a shear takes less
 _STEEPEST_NECK = 0.45  # slope of the radius; the lip of a fracture lies at 45°
 _LONGEST_LIP = 0.3  # diameters
-_TAPER = 0.015  # of the width; past a neck, a bar is even again
+_TAPER = 0.05  # of the width; past a neck, a bar is as even as its corrosion allows
 _DRAWN_IN = 0.03  # of the width
 _UNEVEN = 0.025  # diameters; a saw and a disc leave a plane
 
@@ -33,7 +33,7 @@ def broken_end(surface: Surface, measured: Array, ends: tuple[End, End]) -> tupl
         widths, area = own[in_face:, :half] + own[in_face:, half:], area[in_face:]
         is_torn = end.unevenness + in_face * grid.step > _UNEVEN * grid.diameter
         near, far = (np.quantile(part.max(axis=1), 0.75) for part in np.array_split(widths[reach - in_face :], 2))
-        is_neck = area[0] < 1.06 * area.min() and widths[0].max() < 1.01 * far and -_TAPER < near / far - 1 < _DRAWN_IN
+        is_neck = area[0] < 1.06 * area.min() and widths[0].max() < 1.01 * far and abs(near / far - 1) < _TAPER
         # With no face to go by, it must be thinner all round: corrosion at a cut end seldom is.
         left = area[0] / usual if end.has_face else (widths[0].max() / np.median(widths[reach:])) ** 2
         if is_neck and (is_torn or not end.has_face) and left < 1 - _LEAST_NARROWING:

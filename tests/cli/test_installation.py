@@ -1,8 +1,15 @@
+import os
+import re
 import subprocess
 import sys
 
+import psutil
+import pytest
+
+from rebarscan._numerics.jit import available_cores
 from rebarscan.cli.compile_ahead import LIST
-from tests.commands import ROOT, result_of, run
+from rebarscan.cli.first_run import USUAL_KERNELS
+from tests.commands import ROOT, posix_only, result_of, run, start, wait_until
 
 
 def test_only_the_first_run_compiles(scan_file, tmp_path):
@@ -10,6 +17,39 @@ def test_only_the_first_run_compiles(scan_file, tmp_path):
     first, second = (run("analyze", scan_file, "--force", "--no-report", cwd=tmp_path, env=cache) for _ in range(2))
     assert (first.returncode, second.returncode) == (0, 0)
     assert (first.stderr.count("Compiling"), second.stderr.count("Compiling")) == (1, 0)
+    assert USUAL_KERNELS * 0.7 < int(re.findall(r"(\d+) .*parts compiled", first.stderr)[-1]) < USUAL_KERNELS * 1.2
+
+
+@posix_only
+@pytest.mark.skipif(available_cores() < 2, reason="needs two cores")
+def test_the_process_that_helps_to_compile_ends_with_its_parent(scan_file, tmp_path):
+    with start("analyze", scan_file, cwd=tmp_path, env={"NUMBA_CACHE_DIR": str(tmp_path / "cache")}) as process:
+        (helper,) = wait_until(psutil.Process(process.pid).children)
+        process.kill()
+    wait_until(lambda: not helper.is_running() or helper.status() == psutil.STATUS_ZOMBIE, seconds=8)
+    assert len(list(tmp_path.rglob("*.nbi"))) < 5
+
+
+def test_numbas_public_cache_serves_if_its_private_classes_change(tmp_path):
+    script = (
+        "import sys, types, numba, numpy as np\n"
+        "sys.modules['numba.core.caching'] = types.ModuleType('without the classes')\n"
+        "from rebarscan.reading.scans.formats import _lzf\n"
+        "_lzf.unpack_lzf(np.array([0, 7], 'u1'), unpacked := np.zeros(1, 'u1'))\n"
+        "print(unpacked[0], _lzf.unpack_lzf.stats.cache_hits.total(), type(_lzf.unpack_lzf._cache).__name__)"
+    )
+    env = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
+    printed = [subprocess.check_output([sys.executable, "-c", script], env=env, text=True).split() for _ in range(2)]
+    assert printed == [["7", "0", "FunctionCache"], ["7", "1", "FunctionCache"]]
+
+
+def test_a_rerun_with_other_materials_loads_neither_numba_nor_scipy(scan_file, tmp_path):
+    loaded = [
+        set(re.findall(r"\| +(numba|scipy)$", done.stderr, re.MULTILINE))
+        for fy in (400, 500)
+        if (done := run("analyze", scan_file, "--fy", fy, cwd=tmp_path, env={"PYTHONPROFILEIMPORTTIME": "1"}))
+    ]
+    assert loaded == [{"numba", "scipy"}, set()]
 
 
 def test_the_kernels_to_compile_ahead_are_those_that_an_analysis_calls():

@@ -1,5 +1,9 @@
 import pytest
 
+import rebarscan
+from rebarscan.simulate import Bar, Leg, Rust, Scanner
+from rebarscan.simulate.site import broken
+from rebarscan.simulate.specimens import as_rolled
 from tests.validation import natural, site
 
 
@@ -9,3 +13,12 @@ def test_no_figure_misleads_and_the_nominal_area_is_right(kind):
     assert natural.misleading(found, doubted) == {}
     assert not found["nominal area, %"].is_wrong
     assert not any(error.is_wrong for name, error in found.items() if "many" in name or "share" in name)
+
+
+@pytest.mark.parametrize(
+    ("seed", "diameter", "rust"), [(11, 16, ("pitting", 0.035, 0.65)), (14, 12, ("pitting", 0.05, 0.6))]
+)
+def test_a_specimen_that_is_corroded_nearly_all_over_has_its_strain_within_the_interval(seed, diameter, rust):
+    bar = broken(as_rolled(Bar(diameter, (Leg(220),), rust=Rust(*rust), seed=seed)), 0.13, 0.5)
+    found = rebarscan.analyze(Scanner((0.25, 0.25), 0.02, seed=seed).realistic().cloud(bar)).fracture
+    assert abs(found.uniform_strain_percent - 13) < found.uniform_strain_uncertainty_percent
