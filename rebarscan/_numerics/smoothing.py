@@ -27,7 +27,10 @@ def band_product(bands: Array, values: Array) -> Array:
 
 
 def solve_bands(bands: Array, right: Array) -> Array:
-    return np.asarray(linalg.solveh_banded(bands[: bands.shape[1]], right, lower=True, check_finite=False))
+    _, solution, failed = linalg.lapack.dpbsv(bands[: bands.shape[1]], right, lower=True)
+    if failed:
+        raise np.linalg.LinAlgError("the bands are not positive definite")
+    return np.asarray(solution)
 
 
 def smooth(values: Array, weights: Array, length: Array | float, order: int = 2) -> Array:
@@ -61,7 +64,7 @@ def interpolate_cubic(at: Array, values: Array) -> Array:
     padded = np.vstack([2 * values[0] - values[1], values, 2 * values[-1] - values[-2]])
     row = np.clip(np.floor(at).astype(np.intp), 0, len(values) - 2)
     taps = cubic_taps(at - row)
-    return np.asarray(sum(taps[:, k, None] * padded[row + k] for k in range(4)))
+    return np.asarray((taps[:, None] @ padded.take(row[:, None] + np.arange(4), axis=0))[:, 0])
 
 
 def cubic_taps(t: Array) -> Array:

@@ -5,7 +5,7 @@ from itertools import combinations, product
 
 import numpy as np
 
-from rebarscan._numerics.arrays import Array
+from rebarscan._numerics.arrays import Array, median
 from rebarscan.centreline import _cylinders
 from rebarscan.centreline.sampling import PointSample
 from rebarscan.centreline.tracking import Track, apart_from, find_rods
@@ -122,9 +122,11 @@ def _are_parallel(rod: Track, other: Track) -> bool:
 
 def _is_trench_of(rod: Track, other: Track) -> bool:
     """Two rods cannot fill one place. An arc that does so with a truer one is a hollow in the concrete."""
-    distance = np.median(np.linalg.norm(other.centres[:, None] - rod.centres, axis=2).min(axis=1))
+    if rod.cover == 1:
+        return False
+    distance = median(np.linalg.norm(other.centres[:, None] - rod.centres, axis=2).min(axis=1))
     is_worse = rod.radius > 1.5 * other.radius or rod.cover * rod.trueness < other.cover * other.trueness
-    return bool(rod.cover < 1 and is_worse and distance < 0.9 * (rod.radius + other.radius))
+    return bool(is_worse and distance < 0.9 * (rod.radius + other.radius))
 
 
 def _touch(rod: Track, other: Track) -> bool:
@@ -134,7 +136,7 @@ def _touch(rod: Track, other: Track) -> bool:
 def _are_in_line(bar: Track, other: Track) -> bool:
     direction, apart = _direction(bar), other.centres - bar.centres.mean(axis=0)
     aside = np.linalg.norm(apart - np.outer(apart @ direction, direction), axis=1)
-    return bool(np.median(aside) < bar.radius and 0.85 < other.radius / bar.radius < 1.18)
+    return bool(median(aside) < bar.radius and 0.85 < other.radius / bar.radius < 1.18)
 
 
 def _bridged(track: Track, other: Track) -> Track | None:

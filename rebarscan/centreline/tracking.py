@@ -1,10 +1,11 @@
 """Finds rods in a raw cloud: a piece of cylinder anywhere, then ring after ring to both ends."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
-from rebarscan._numerics.arrays import Array
+from rebarscan._numerics.arrays import Array, quantile
 from rebarscan._numerics.jit import in_background, in_parallel
 from rebarscan.centreline import _cylinders
 from rebarscan.centreline.sampling import PointSample
@@ -36,10 +37,10 @@ class Track:
     cover: float = 1.0  # the share of its circumference that was sought
     trueness: float = 1.0  # of its seed, if it is seen in part
 
-    @property
+    @cached_property
     def radius(self) -> float:
         """Of the thicker part, since corrosion may have taken much of the rest."""
-        return float(np.quantile(self.radii, 0.75))
+        return float(quantile(self.radii, 0.75))
 
     def reversed(self) -> "Track":
         return replace(
@@ -78,10 +79,10 @@ class _Seed:
 
 def find_rods(cloud: PointSample, radius: float | None = None) -> list[Track]:
     """Every rod in the cloud, the soundest first. Some may be supports or bolts. The bar's `radius` may be known."""
-    sample, _ = cloud.first(_SAMPLE_SIZES[0])
+    sample, fraction = cloud.first(_SAMPLE_SIZES[0])
     if len(sample) < FEWEST_POINTS:
         raise RebarScanError(f"no bar found: {len(sample)} distinct points are too few (at least {FEWEST_POINTS})")
-    search, rods, misses = _Search(cloud, sample, radius), list[Track](), 0
+    search, rods, misses = _Search(cloud, sample, fraction, radius), list[Track](), 0
     while misses < _MOST_MISSES and search.unexplained > _NEGLIGIBLE / max(len(rods), 1) and (seed := search.seed()):
         if (track := _follow(search, seed)) is None:
             break
@@ -97,10 +98,10 @@ def find_rods(cloud: PointSample, radius: float | None = None) -> list[Track]:
 class _Search:
     """Samples of the cloud, from which each rod's points are taken away as it is found."""
 
-    def __init__(self, cloud: PointSample, first: Array, radius: float | None) -> None:
+    def __init__(self, cloud: PointSample, first: Array, fraction: float, radius: float | None) -> None:
         self._radius = radius
         self.cloud, self._tracks, self._count = cloud, list[Track](), len(first)
-        self._left = {_SAMPLE_SIZES[0]: cloud.first(_SAMPLE_SIZES[0])}
+        self._left = {_SAMPLE_SIZES[0]: (first, fraction)}
         self._shares: dict[float, Array] = {}
 
     @property
@@ -184,7 +185,7 @@ def _guess_cylinders(sample: Array) -> tuple[Array, Array]:
     scatter = np.zeros((more * _ANCHORS, 3, 3))
     in_parallel(_cylinders.neighbour_scatter, len(scatter), sample, scatter, 12)
     anchors, normals = sample[: len(scatter)], np.linalg.eigh(scatter)[1][:, :, 0]
-    distances = np.linalg.norm(anchors[:, None] - anchors, axis=2)
+    distances = np.sum([(each[:, None] - each) ** 2 for each in anchors.T], axis=0)
     distances[np.abs(normals @ normals.T) > (0.65 if more == 1 else 0.88)] = np.inf  # a narrow arc turns less
     paired = np.flatnonzero(np.isfinite(distances.min(axis=1)))
     partner = distances[paired].argmin(axis=1)
@@ -223,7 +224,7 @@ def _follow(search: _Search, seed: _Seed) -> Track | None:
         )
 
     whole = tracked(1.0) if seed.cover >= _MOSTLY_SEEN else None
-    if whole and (seed.cover > _ALL_ROUND + 0.1 or np.quantile(whole.trust, 0.8) > _ALL_ROUND**2):
+    if whole and (seed.cover > _ALL_ROUND + 0.1 or quantile(whole.trust, 0.8) > _ALL_ROUND**2):
         return whole
     return tracked(min(seed.cover, _MOSTLY_SEEN)) or whole
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rebarscan._numerics.arrays import MAD_TO_SIGMA, Array
+from rebarscan._numerics.arrays import MAD_TO_SIGMA, Array, median
 from rebarscan.damage import _hollows
 from rebarscan.intact import IntactSurface
 from rebarscan.surface import Grid, SlicedBar, patches
@@ -71,7 +71,7 @@ def _roughness(depth: Array) -> float:
     """Of the corroded surface, by second differences along the bar, which pass over slopes."""
     before, here, after = depth[:-4], depth[2:-2], depth[4:]
     bends = (before - 2 * here + after)[before * here * after > 0]
-    return float(MAD_TO_SIGMA * np.median(np.abs(bends)) / np.sqrt(6)) if len(bends) else 0.0
+    return float(MAD_TO_SIGMA * median(np.abs(bends)) / np.sqrt(6)) if len(bends) else 0.0
 
 
 def _pit(grid: Grid, at: int, depth: float, length: float, columns: float, volume: float) -> Pit:

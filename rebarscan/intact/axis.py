@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from rebarscan._numerics.arrays import Array
+from rebarscan._numerics.arrays import Array, median, quantile
 from rebarscan._numerics.lazy import ndimage
 from rebarscan._numerics.smoothing import penalty_bands, smooth_jointly
 from rebarscan.centreline import Centreline, Fate, PointSample, Track, find_bends, fit_centreline, unroll
@@ -36,7 +36,7 @@ def settle_axis(cloud: PointSample, track: Track) -> tuple[Centreline, float, fl
     for _ in range(3 if track.cover == 1 else 6):
         stations, offsets, diameter = _centres(sample, density, line, first, last)
         line, first, last = fit_centreline(stations, line.place(stations, offsets), np.ones(len(stations)), diameter)
-        if np.quantile(np.hypot(*offsets.T), 0.98) < _SETTLED * diameter:
+        if quantile(np.hypot(*offsets.T), 0.98) < _SETTLED * diameter:
             break
     return (line.reversed(), -last, -first) if _runs_backwards(line, first, last) else (line, first, last)
 
@@ -77,13 +77,13 @@ def _centres_of_arcs(surface: Surface, course: Course) -> tuple[Array, float]:
     )
     stiff[0] += 1e-6
     waves, one_size = np.vstack([np.ones(COLUMNS), circle]), penalty_bands(grid.rows, 1, 1e6)
-    height = core - np.median(core[core > 0])
+    height = core - median(core[core > 0])
     for reach in np.geomspace(0.04, 0.006, 7) * grid.diameter:
         weight = (core > 0) / (1 + (height / reach) ** 2) ** 2  # corrosion lies below it, and concrete above
         normal = np.einsum("rc,ic,jc->rij", weight, waves, waves)
         fit = smooth_jointly(normal, weight * (core - grid.diameter / 2) @ waves.T + pull, [one_size, stiff, stiff])
         height = core - grid.diameter / 2 - fit @ waves
-    return fit[:, 1:], grid.diameter * float(np.clip(1 + 2 * np.median(fit[:, 0]) / grid.diameter, 0.7, 1.2))
+    return fit[:, 1:], grid.diameter * float(np.clip(1 + 2 * median(fit[:, 0]) / grid.diameter, 0.7, 1.2))
 
 
 def _runs_backwards(line: Centreline, first: float, last: float) -> bool:

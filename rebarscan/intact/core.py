@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rebarscan._numerics.arrays import Array
+from rebarscan._numerics.arrays import Array, median
 from rebarscan._numerics.lazy import ndimage
 from rebarscan.intact import priors
 from rebarscan.relief import RolledPattern, is_indented
@@ -41,7 +41,7 @@ class Core:
         relief = np.interp(np.arange(COLUMNS), either, relief, period=COLUMNS)
         free = np.where(
             shown,
-            _RELIEF_ERROR * np.maximum(np.abs(relief) - np.median(np.abs(relief)), 0),
+            _RELIEF_ERROR * np.maximum(np.abs(relief) - median(np.abs(relief)), 0),
             (_RIB if pattern.is_ribbed else _SEAM) * diameter * (share > 0),
         )
         return cls(relief, priors.round_core(diameter, free))

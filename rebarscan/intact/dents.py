@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rebarscan._numerics.arrays import Array
+from rebarscan._numerics.arrays import Array, median
 from rebarscan._numerics.lazy import ndimage
 from rebarscan.surface import Grid
 
@@ -72,7 +72,7 @@ def _dent_at(
     columns = spot[1] + np.arange(-int(reach / grid.arc), int(reach / grid.arc) + 1)
     cells = np.ix_(rows, columns % grid.columns)
     local, places = height[cells], np.array(np.meshgrid(rows * grid.step, columns * grid.arc, indexing="ij"))
-    middle, level = (spot[0] - rows[0], spot[1] - columns[0]), float(np.median(local[::3, ::3]))
+    middle, level = (spot[0] - rows[0], spot[1] - columns[0]), float(median(local[::3, ::3]))
     labels, _ = ndimage.label(local < (local[middle] + level) / 2)
     hollow = labels == labels[middle]
     if level - local[middle] < _SHALLOWEST or not 5 < hollow.sum() < np.pi * (_WIDEST * grid.diameter) ** 2 / (
@@ -95,14 +95,12 @@ def _dent_at(
         )
 
     crest, around = by_sector(lip & (out < np.mean(_LIP) + 0.3)), by_sector(beyond)
-    depth = float(np.median(around) - local[hollow].min())
-    displaced = (
-        float(np.median(by_sector(lip) - around)) * lip.sum() / (np.median(around) - local[out <= _LIP[0]]).sum()
-    )
+    depth = float(median(around) - local[hollow].min())
+    displaced = float(median(by_sector(lip) - around)) * lip.sum() / (median(around) - local[out <= _LIP[0]]).sum()
     if not (_DISPLACED[0] < displaced < _DISPLACED[1] and (crest - around > 0.04 * depth).sum() >= _LIPPED):
         return None
     row, column = np.unravel_index(np.where(hollow, local, np.inf).argmin(), local.shape)
     dent = Dent(float(grid.stations[rows[row]]), float(360 * (columns[column] % grid.columns) / grid.columns), depth)
-    above = local - np.median(around)
+    above = local - median(around)
     added = np.where(out <= _LIP[0], above, np.maximum(above, 0) * lip)
     return dent, bool((crest > 1.5 * scatter).sum() >= _SECTORS // 4), cells, added.astype(np.float32)

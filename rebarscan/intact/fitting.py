@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from rebarscan._numerics.arrays import Array, masked_quantile, within
+from rebarscan._numerics.arrays import Array, masked_quantile, quantile, within
 from rebarscan._numerics.lazy import ndimage
 from rebarscan._numerics.smoothing import band_product, penalty_bands, smooth_jointly
 from rebarscan.intact import _weighing, priors
@@ -23,7 +23,9 @@ from rebarscan.settings import Spans
 
 _SHARP_ENOUGH = 0.0018  # diameters of blur; with more, corroded rings would pass for intact and shape the outline
 _SIZE_STEP = 0.25  # of the texture's height, from row to row, where the size is free
+_SETTLED = 0.1  # of the texture's height, root mean square; each further pass would move it half as far
 _LUMP = 8.0  # mm; a swelling that is shorter may be residue
+_CIRCLE = np.array([wave(2 * np.pi * np.arange(COLUMNS) / COLUMNS) for wave in (np.cos, np.sin)])
 _BLUR_IN_BENDS = 3  # times that of a straight leg, while the bend's flattening is not yet known
 
 
@@ -76,7 +78,7 @@ class Fitter:
         cells, rows = self.cells, len(self.cells.stations)
         forming = np.zeros((len(self.course.forming), 5))
         fit = BarFit(np.ones(rows), np.zeros((rows, 2)), self._typical, forming, Texture.guess(cells), 0.5 * cells.seen)
-        fit = self.centred(fit, np.full(rows, np.quantile(self._upper_sizes(fit), 0.8)), blurs)
+        fit = self.centred(fit, np.full(rows, quantile(self._upper_sizes(fit), 0.8)), blurs)
         return replace(fit, size=self._upper_sizes(fit), intact=0.5 * cells.seen)
 
     def _upper_sizes(self, fit: BarFit) -> Array:
@@ -88,24 +90,33 @@ class Fitter:
 
     def heights(self, fit: BarFit) -> Array:
         """Of the cells above the fitted bar."""
-        radius = fit.size[:, None] * (1 + fit.outline / fit.size.max())
-        radius += fit.centre[:, :1] * self._circle[0] + fit.centre[:, 1:] * self._circle[1]
+        radius = np.outer(fit.size, 1 + fit.outline / fit.size.max()) + self._moved_by(fit.centre)
         if len(fit.forming):
             radius += self.forming_of(fit)
         return np.asarray(self.cells.radius - radius)
+
+    def _moved_by(self, centre: Array) -> Array:
+        """Every ring's columns lie at the same angles, but for its turn."""
+        cosine, sine = self._circle[:, :, 0]
+        turned = np.array([centre[:, 0] * cosine + centre[:, 1] * sine, centre[:, 1] * cosine - centre[:, 0] * sine])
+        return np.asarray(turned.T @ _CIRCLE)
 
     def forming_of(self, fit: BarFit) -> Array:
         return np.tensordot(fit.forming.ravel(), self._shapes[2:], 1)
 
     def variance(self, fit: BarFit, height: float) -> Array:
         """Of intact cells about the bar. How a bend's flattening fades out is known only roughly."""
+        if not len(fit.forming):
+            return np.asarray(self.cells.slack + height**2)
         fading = (0.5 * np.linalg.norm(fit.forming, axis=1)) @ self._transitions
         return np.asarray(self.cells.slack + (height**2 + fading**2)[:, None])
 
     def free(self, fit: BarFit, blurs: Array) -> BarFit:
         """With a size that is free to follow the bar."""
         for blur in blurs:
-            fit, _ = self._pass(fit, blur * self.cells.diameter, None)
+            before, (fit, _) = fit, self._pass(fit, blur * self.cells.diameter, None)
+            if blur == blurs[-1] and _has_settled(before, fit):
+                break
         return fit
 
     def stiff(
@@ -118,8 +129,10 @@ class Fitter:
         fit = replace(fit, size=size)
         for blur in blurs:
             fit = replace(fit, texture=replace(fit.texture, height=min(fit.texture.height, roughest)))
-            fit, lift = self._pass(fit, blur * self.cells.diameter, (drift, expected))
+            before, (fit, lift) = fit, self._pass(fit, blur * self.cells.diameter, (drift, expected))
             expected = expected + lift
+            if blur == blurs[-1] and _has_settled(before, fit):
+                break
         return fit
 
     def centred(self, fit: BarFit, size: Array, blurs: Array) -> BarFit:
@@ -138,7 +151,9 @@ class Fitter:
         height, variance = self.heights(fit), self.variance(fit, max(texture.height, blur))
         if len(fit.forming):
             variance += (_BLUR_IN_BENDS * blur * self.course.forming.max(axis=0))[:, None] ** 2
-        coarseness = texture.height**2 * np.expm1(np.maximum(texture.excess(cells) - 1, 0))
+        coarseness = texture.height**2 * (
+            np.exp(np.maximum(texture.excess(cells) - 1, 0), dtype=np.float32) - 1
+        ).astype(float)
         intact, weight = np.empty_like(height), np.empty_like(height)
         odds = texture.odds(cells)
         if mind_rims:
@@ -159,7 +174,7 @@ class Fitter:
         else:
             size = drift[0], fit.size - drift[1]
         steps = self._step_rings(fit, height, weight, intact, blur, *size)
-        height -= steps[:, :1] + steps[:, 1:2] * self._circle[0] + steps[:, 2:] * self._circle[1]
+        height -= steps[:, :1] + self._moved_by(steps[:, 1:])
         outline, shapes, error = self._step_whole(fit, height, weight, blur)
         height -= outline + (shapes @ self._shapes.reshape(len(shapes), -1)).reshape(height.shape)
         lift = float(outline.mean())
@@ -215,6 +230,11 @@ class Fitter:
         right[COLUMNS:, 0] = flat @ height.ravel() - shapes * np.append([0, 0], fit.forming)
         step, level = np.linalg.solve(normal, right).T
         return step[:COLUMNS], step[COLUMNS:], float(np.sqrt(level[:COLUMNS].mean()))
+
+
+def _has_settled(before: BarFit, fit: BarFit) -> bool:
+    step = np.column_stack([fit.size - before.size, fit.centre - before.centre])
+    return bool(np.vdot(step, step) < step.size * (_SETTLED * fit.texture.height) ** 2)
 
 
 def smooth_share(fitter: Fitter, fit: BarFit) -> Array:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from rebarscan._numerics.arrays import Array
+from rebarscan._numerics.arrays import Array, median
 from rebarscan._numerics.lazy import ndimage
 from rebarscan._numerics.smoothing import interpolate_cubic
 from rebarscan.intact.core import Core
@@ -86,7 +86,7 @@ class RolledBar:
         """With a pattern from another scan, whose outline the fit then holds to."""
         cells = pattern.cells_of(self.bar.surface, self.usable).with_marks(*self.bar.marked)
         fitter = Fitter(cells, self.fitter.course, pattern.is_ribbed, pattern.outline)
-        turned = round(np.median(cells.angle[:, 0] - self.fitter.cells.angle[:, 0]) / (2 * np.pi) * COLUMNS)
+        turned = round(median(cells.angle[:, 0] - self.fitter.cells.angle[:, 0]) / (2 * np.pi) * COLUMNS)
         free = replace(self.free, outline=pattern.outline, intact=np.roll(self.free.intact, -turned, axis=1))
         return replace(self, pattern=pattern, fitter=fitter, free=free)
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from rebarscan._numerics.arrays import Array
+from rebarscan._numerics.arrays import Array, median, quantile
 from rebarscan.intact.fitting import BarFit, Fitter
 from rebarscan.relief.cells import COLUMNS
 
@@ -26,7 +26,7 @@ def squashed_rows(fitter: Fitter, free: BarFit, stations: Array) -> Array:
     size = free.size.copy()
     size[:reach], size[-reach:] = np.minimum(size[:reach], size[reach]), np.minimum(size[-reach:], size[-reach - 1])
     # A short end that has not yielded is wider too, and corrosion would make it oval; so that is filled in.
-    thickest = np.quantile(free.size[reach:-reach], 0.9)
+    thickest = quantile(free.size[reach:-reach], 0.9)
     unyielded = (free.size * (free.size < (1 + _YIELD_STEP) * thickest))[:, None]
     filled = np.where(free.texture.odds(cells) < 1, np.maximum(radius, unyielded), radius)
     deformed, beyond_any = deformation(radius, size), deformation(filled, thickest)
@@ -34,12 +34,12 @@ def squashed_rows(fitter: Fitter, free: BarFit, stations: Array) -> Array:
     if len(seen) <= 8:
         return squashed
     # A rod that is uneven all over has no one outline to bulge from.
-    usual = float(np.quantile(deformed[seen[len(seen) // 3 : -(len(seen) // 3)]], 0.8))
+    usual = float(quantile(deformed[seen[len(seen) // 3 : -(len(seen) // 3)]], 0.8))
     for outward in (-1, 1):
         rows = seen[::-outward]
         inward = np.abs(cells.stations[rows] - cells.stations[rows[0]]) / cells.diameter
         outermost = inward <= 0.15
-        if np.median(deformed[rows[outermost]]) > max(_BULGE, 4 * usual) and beyond_any[rows[0]] > _BULGE:
+        if median(deformed[rows[outermost]]) > max(_BULGE, 4 * usual) and beyond_any[rows[0]] > _BULGE:
             faded = ((deformed[rows] < max(_BULGE / 4, 1.5 * usual)) & ~outermost) | (
                 inward >= min(_LONGEST, inward[-1] / 3)
             )

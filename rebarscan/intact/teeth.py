@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from rebarscan._numerics.arrays import Array, runs
+from rebarscan._numerics.arrays import Array, quantile, runs
 from rebarscan._numerics.lazy import fft, ndimage
 from rebarscan.relief.rib_search import mean_over_ribs
 from rebarscan.surface import Surface
@@ -34,7 +34,7 @@ def without_teeth(
     ripple = height - mean_over_ribs(height, pitch, grid.step)
     in_step = ripple * np.exp(2j * np.pi * grid.step / pitch * np.arange(len(rows)))[:, None]
     depth = 2**0.5 * np.abs(mean_over_ribs(in_step, _TEETH * pitch / 2, grid.step))
-    marked = depth > max(_SHALLOWEST, np.quantile(depth, 0.99) / 4)
+    marked = depth > max(_SHALLOWEST, quantile(depth, 0.99) / 4)
     # Ribs that are fitted badly leave some of every pitch, all along the bar.
     score = ndimage.median_filter(depth.mean(axis=1), grid.rows_in(2 * _TEETH * pitch), mode="nearest")
     gripped = runs((score > (score.min() + score.max()) / 2) & marked.any(axis=1))

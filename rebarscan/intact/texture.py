@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rebarscan._numerics.arrays import Array
+from rebarscan._numerics.arrays import Array, quantile
 from rebarscan.intact import _weighing
 from rebarscan.relief.cells import Cells
 
@@ -42,7 +42,7 @@ class Texture:
     def guess(cls, cells: Cells) -> Texture:
         """From the smoothest tenth of the surface."""
         known = cells.roughness[np.isfinite(cells.roughness)]
-        smoothest = float(np.quantile(known, 0.1)) + 0.3 if len(known) else 0.0
+        smoothest = float(quantile(known, 0.1)) + 0.3 if len(known) else 0.0
         return cls(max(2 * np.exp(smoothest / 2), _LEAST_HEIGHT * cells.diameter), smoothest, 5.0)
 
     def excess(self, cells: Cells) -> Array:
@@ -55,7 +55,7 @@ class Texture:
         logarithm[np.isnan(cells.roughness)] = _UNKNOWN_ODDS
         if cells.marked is not None:
             logarithm[cells.marked > 0], logarithm[cells.marked < 0] = _MARKED_ODDS
-        return np.asarray(np.exp(logarithm))
+        return np.asarray(np.exp(logarithm, dtype=np.float32), float)
 
     def ring_likelihoods(self, cells: Cells, height: Array, variance: Array, drops: Array) -> Array:
         """Of each ring if the bar were smaller there by each of its `drops` in mm, over that of corrosion all round.

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from rebarscan._numerics.arrays import Array
+from rebarscan._numerics.arrays import Array, median, quantile
 from rebarscan._numerics.jit import in_parallel
 from rebarscan._numerics.lazy import ndimage
 from rebarscan._numerics.smoothing import penalty_bands, resample_round, smooth, solve_bands
@@ -58,7 +58,7 @@ class RolledPattern:
 
     @property
     def rib_height(self) -> float:
-        return float(np.quantile(np.ptp(self.template, axis=0), 0.98))
+        return float(quantile(np.ptp(self.template, axis=0), 0.98))
 
     @property
     def twist_pitch(self) -> float | None:
@@ -152,7 +152,7 @@ class RolledPattern:
 
     def _moved_ribs(self, pulls: Array) -> Array:
         """One Gauss-Newton step on the flanks, kept smooth along the bar."""
-        rows_per_rib, moved = 1 / np.median(np.diff(self.phase[:, 0])), []
+        rows_per_rib, moved = 1 / median(np.diff(self.phase[:, 0])), []
         for phase, (gradient, curvature) in zip(self.phase.T, pulls.transpose(1, 2, 0).astype(float), strict=True):
             wanted = phase + gradient / (curvature + 1e-9) / self.bins_per_rib
             moved.append(
@@ -181,7 +181,7 @@ class RolledPattern:
         grid, template = self.grid, self.template
         steepness = ((np.roll(template, -1, axis=1) - np.roll(template, 1, axis=1)) / (2 * grid.arc)) ** 2
         if self.is_ribbed:
-            bin_length = grid.step / np.median(np.diff(self.phase[:, 0])) / self.bins_per_rib
+            bin_length = grid.step / median(np.diff(self.phase[:, 0])) / self.bins_per_rib
             steepness += ((np.roll(template, -1, axis=0) - np.roll(template, 1, axis=0)) / (2 * bin_length)) ** 2
             # A flank that lies a little aside shows at its foot and its shoulder too.
             steepness = np.maximum(steepness, ndimage.maximum_filter(steepness, (5, 3), mode="wrap") / 3)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rebarscan._numerics.arrays import Array, runs
+from rebarscan._numerics.arrays import Array, median, quantile, runs
 from rebarscan._numerics.lazy import fft, ndimage
 from rebarscan._numerics.smoothing import interpolate_rows, smooth
 from rebarscan.relief.cells import turned_blocks
@@ -32,7 +32,7 @@ def find_pitch(surface: Surface, usable: Array, turn: Array) -> float | None:
     radius = turned_blocks(surface.radius, turn, stride) if grid.columns >= 64 else surface.radius
     radius, step = radius[usable[::stride][: len(radius)], :: radius.shape[1] // 32], stride * grid.step
     detail = radius - ndimage.uniform_filter1d(radius, int(1.5 * grid.diameter / step) | 1, axis=0, mode="reflect")
-    ripple = float(np.quantile(np.abs(detail), 0.7)) if len(detail) else 0
+    ripple = float(quantile(np.abs(detail), 0.7)) if len(detail) else 0
     if ripple < _LEAST_RIPPLE * grid.diameter:
         return None
     detail = np.clip(detail, -2.5 * ripple, 2.5 * ripple)  # or one deep pit would outweigh every rib
@@ -63,7 +63,7 @@ def find_rows(surface: Surface, usable: Array, pitch: float, turn: Array) -> Rib
     coarse, step = turned_blocks(surface.radius, turn, stride), stride * grid.step
     along, lag = (stride - 1) / 2 * grid.step + step * np.arange(len(coarse)), pitch / step
     detail = coarse - mean_over_ribs(coarse, pitch, step)
-    limit = np.quantile(np.abs(detail), 0.95)
+    limit = quantile(np.abs(detail), 0.95)
     beyond = np.maximum(np.abs(detail) - limit, 0)
     detail = np.clip(detail, -limit, limit) * usable[::stride][: len(coarse), None]
     wave = mean_over_ribs(detail * np.exp(-2j * np.pi * along / pitch)[:, None], pitch, step)
@@ -72,10 +72,10 @@ def find_rows(surface: Surface, usable: Array, pitch: float, turn: Array) -> Rib
     for row in range(row_of.max() + 1):
         part, own = wave[:, row_of == row], detail[:, row_of == row]
         amplitude = part @ np.linalg.eigh(part.conj().T @ part)[1][:, -1]
-        strength = np.minimum(np.abs(amplitude) / (np.median(np.abs(amplitude)) + 1e-12), 1) ** 4
+        strength = np.minimum(np.abs(amplitude) / (median(np.abs(amplitude)) + 1e-12), 1) ** 4
         # A pit as long as a rib has a phase of its own. The count of ribs is carried past it from both sides.
         pitted = mean_over_ribs(beyond[:, row_of == row].mean(axis=1), pitch, step)
-        strength /= 1 + (pitted / (3 * np.median(pitted) + 0.03 * limit + 1e-12)) ** 4
+        strength /= 1 + (pitted / (3 * median(pitted) + 0.03 * limit + 1e-12)) ** 4
         carried = np.unwrap(np.angle(mean_over_ribs(strength * np.exp(1j * np.angle(amplitude)), 2 * pitch, step)))
         counted = (carried + np.angle(amplitude * np.exp(-1j * carried))) / (2 * np.pi)
         drift = smooth(counted, strength + 1e-6, stiffness(len(detail) / lag) * lag)
@@ -93,7 +93,7 @@ def _lean_in_turn(detail: Array, count: Array) -> bool:
     each = interpolate_rows(count[0] + np.arange(ribs * 16) / 16, count, detail).reshape(ribs, -1)
     power = (each**2).mean(axis=1) + 1e-12
     unlike = (((each[lag:] - each[:-lag]) ** 2).mean(axis=1) / (power[lag:] + power[:-lag]) for lag in (1, 2))
-    next_one, next_but_one = (np.quantile(pairs, 0.1) for pairs in unlike)
+    next_one, next_but_one = (quantile(pairs, 0.1) for pairs in unlike)
     return bool(next_one - next_but_one > _ALTERNATING)
 
 

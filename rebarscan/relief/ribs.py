@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from rebarscan._numerics.arrays import Array
+from rebarscan._numerics.arrays import Array, median
 from rebarscan._numerics.jit import in_parallel
 from rebarscan._numerics.lazy import ndimage
 from rebarscan.relief import _folding
@@ -72,7 +72,7 @@ def is_indented(template: Array) -> bool:
     relief = (top - floor) / (top - floor).max()
     if (between := relief < 0.25).mean() < _BANDS:
         return False
-    return bool(np.median(top[between]) > np.median(top[relief > 0.7]) - 0.25 * (top - floor).max())
+    return bool(median(top[between]) > median(top[relief > 0.7]) - 0.25 * (top - floor).max())
 
 
 def with_own_ribs(

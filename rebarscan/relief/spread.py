@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rebarscan._numerics.arrays import Array
+from rebarscan._numerics.arrays import Array, quantile
 from rebarscan._numerics.lazy import ndimage
 from rebarscan._numerics.smoothing import smooth
 from rebarscan.relief.pattern import RolledPattern
@@ -33,9 +33,9 @@ class Spread:
         pitch = np.ptp(stations) / np.ptp(phase)
         rate = np.gradient(smooth(phase, np.ones(len(phase)), pitch / (stations[1] - stations[0])), stations)
         sure = unyielded.sum() * (stations[1] - stations[0]) > 2 * pitch
-        rolled = np.average(rate, weights=unyielded) if sure else np.quantile(rate, 0.7)
+        rolled = np.average(rate, weights=unyielded) if sure else quantile(rate, 0.7)
         if like:
-            rolled = np.quantile(np.diff(like.phase.mean(axis=1)), 0.6) / like.grid.step
+            rolled = quantile(np.diff(like.phase.mean(axis=1)), 0.6) / like.grid.step
         for _ in range(0 if like else 3):  # ribs that lie wider than that have spread
             if (weights := unyielded * (rolled / rate < 1 + _PITCH_SCATTER)).any():
                 rolled = np.average(rate, weights=weights)

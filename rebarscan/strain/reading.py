@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from rebarscan._numerics.arrays import COVERAGE, Array, spans_of, within
+from rebarscan._numerics.arrays import COVERAGE, Array, quantile, spans_of, within
 from rebarscan._numerics.lazy import ndimage
 from rebarscan.comparison import ComparedBar
 from rebarscan.intact import BarFit, Fitter, Sizes, priors, smooth_share
@@ -117,9 +117,7 @@ def _read(compared: ComparedBar, given: Spans | None, loaded: bool | None, size:
 def _on_islands(zones: list[Zone], weighed: Weighed) -> Spans:
     stations, support = weighed.evidence.stations, ndimage.uniform_filter1d(weighed.evidence.support, ROWS_PER_DIAMETER)
     spans = ((float(zone.start.station), float(zone.end.station)) for zone in zones)
-    return tuple(
-        span for span in spans if np.quantile(np.r_[support[within(stations, [span])], 0], 0.8) < _PLAINLY_INTACT
-    )
+    return tuple(span for span in spans if quantile(np.r_[support[within(stations, [span])], 0], 0.8) < _PLAINLY_INTACT)
 
 
 def _found_zones(weighed: Weighed, bar: ScannedBar) -> list[Zone]:

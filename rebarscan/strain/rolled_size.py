@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rebarscan._numerics.arrays import Array, within
+from rebarscan._numerics.arrays import Array, quantile, within
 from rebarscan._numerics.lazy import ndimage
 from rebarscan._numerics.smoothing import solve_bands
 from rebarscan.comparison import ComparedBar
@@ -59,7 +59,7 @@ def rolled_size(compared: ComparedBar, fit: BarFit, unyielded: Array, top: float
     for bend in bends:  # a mandrel thins all of a bend alike, so its thickest rings show by how much
         inside = within(stations, [(bend.start + edge, bend.end - edge)])
         if (shown := inside & (intact.mean(axis=1) > 0.5)).sum() > inside.sum() / 2:
-            bent[inside] *= np.clip(np.quantile((fit.size / size)[shown], 0.75), 1 - _MOST_THINNED / 2, 1)
+            bent[inside] *= np.clip(quantile((fit.size / size)[shown], 0.75), 1 - _MOST_THINNED / 2, 1)
             at_ends &= ~inside
     return RolledSize(level, size, bent, formed, at_ends, spread)
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from rebarscan._numerics.arrays import MAD_TO_SIGMA, Array, masked_quantile
+from rebarscan._numerics.arrays import MAD_TO_SIGMA, Array, masked_quantile, median, quantile
 from rebarscan._numerics.jit import in_parallel
 from rebarscan._numerics.lazy import ndimage
 from rebarscan.centreline import Fate, Unrolled
@@ -55,7 +55,7 @@ def clean_surface(points: Unrolled, grid: Grid, density: float, kept: Patches = 
         points.fate[spared], contact.ravel()[cells.of_point[spared]] = Fate.KEPT, False
     # The sparser parts of a scan set the spacing, or they would read as gaps.
     blocks = ndimage.uniform_filter(cells.counts.astype(float), 3, mode=("reflect", "wrap"))[cells.counts > 0]
-    usual = max(np.quantile(blocks, 0.2), 0.25 * np.median(blocks))
+    usual = max(quantile(blocks, 0.2), 0.25 * median(blocks))
     spacing = float(np.sqrt(cells.length * np.pi * grid.diameter / _COLUMNS / usual))
     mesher = Mesher(points, grid, spacing, (spacing, spacing))
     # Where the usual point has far more neighbours than that, the rest were dropped.
@@ -96,7 +96,7 @@ def clean_surface(points: Unrolled, grid: Grid, density: float, kept: Patches = 
 
 def _moments(points: Unrolled, cells: _Cells, values: Array, split: int) -> Array:
     """Of a sample that gives each cell about 16 points, from which two layers can be told."""
-    sums, stride = np.zeros((cells.counts.size * split, 5)), max(int(np.median(cells.counts)) // (16 * split), 1)
+    sums, stride = np.zeros((cells.counts.size * split, 5)), max(int(median(cells.counts)) // (16 * split), 1)
     cell, turn, value, fate = (each[::stride].copy() for each in (cells.of_point, points.turn, values, points.fate))
     _gridding.moments_in_cells(cell, turn, value, fate, _COLUMNS, split, sums)
     return sums.reshape(len(cells.counts), -1, 5)
@@ -134,7 +134,7 @@ def _remove_objects(points: Unrolled, cells: _Cells, diameter: float) -> Array:
     if own.any():  # a twisted bar's long ribs are narrow, but pass every column and stand in every row
         passing = (
             np.nanquantile(masked_quantile(height, own, 0.97), 0.7),
-            np.median(np.where(own, height, 0).max(axis=1)),
+            median(np.where(own, height, 0).max(axis=1)),
         )
         relief = max(relief, 0.7 * float(min(passing)))
     low = 1.6 * relief + 0.012 * diameter

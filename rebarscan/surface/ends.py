@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rebarscan._numerics.arrays import MAD_TO_SIGMA, Array
+from rebarscan._numerics.arrays import MAD_TO_SIGMA, Array, median, quantile
 from rebarscan.centreline import Fate, Unrolled
 
 _SECTORS = 16
@@ -35,10 +35,10 @@ def find_end(points: Unrolled, near: float, outward: int, radius: float, diamete
     angles = (np.arange(_SECTORS) + 0.5) * 2 * np.pi / _SECTORS
     # The side that is hidden has no rim.
     counts = np.bincount((turn[side & (distance < 1.2)] * _SECTORS).astype(np.intp), minlength=_SECTORS)
-    if 4 <= (shown := counts > 0.3 * np.quantile(counts, 0.8)).sum() < 0.85 * _SECTORS:
-        rim = np.where(shown, rim, np.median(rim[shown]))
+    if 4 <= (shown := counts > 0.3 * quantile(counts, 0.8)).sum() < 0.85 * _SECTORS:
+        rim = np.where(shown, rim, median(rim[shown]))
     plane, uneven = _robust_plane(np.cos(angles), np.sin(angles), rim)
-    slope, whole, at_rim = np.hypot(*plane[1:]), np.quantile(rim, 0.1), plane[0]
+    slope, whole, at_rim = np.hypot(*plane[1:]), quantile(rim, 0.1), plane[0]
     whole = min(whole, plane[0] - 1.1 * slope)
 
     core = chosen & (distance < 0.5) & (np.abs(out - plane[0]) < slope + 0.35 * diameter)
@@ -70,7 +70,7 @@ def _rim(along: Array, turn: Array, extent: float, diameter: float) -> Array:
     window = max(int(max(0.15 * diameter, 2.0) / width), 1)
     total = np.cumsum(counts, axis=1)
     behind = total - np.pad(total, ((0, 0), (window, 0)))[:, :bins]
-    dense = behind > 0.2 * np.quantile(behind[:, : bins // 2], 0.75)
+    dense = behind > 0.2 * quantile(behind[:, : bins // 2], 0.75)
     # Whatever lies past a stretch that is empty all round is another object.
     alive = dense.sum(axis=0) > 0
     last_ring = int(bins * (1 - _SEARCH * diameter / extent))
@@ -84,10 +84,10 @@ def _rim(along: Array, turn: Array, extent: float, diameter: float) -> Array:
 def _robust_plane(x: Array, y: Array, height: Array) -> tuple[Array, float]:
     """Level and two slopes, and the scatter about them."""
     design = np.c_[np.ones(len(x)), x, y]
-    plane = np.array([np.median(height), 0, 0])
+    plane = np.array([median(height), 0, 0])
     for _ in range(8):
         miss = height - design @ plane
-        scatter = MAD_TO_SIGMA * float(np.median(np.abs(miss))) + 1e-3
+        scatter = MAD_TO_SIGMA * float(median(np.abs(miss))) + 1e-3
         weighted = design.T / (1 + (miss / (2 * scatter)) ** 2)
         before, plane = plane, np.linalg.solve(weighted @ design + 1e-9 * np.eye(3), weighted @ height)
         if np.abs(plane - before).max() < 0.02 * scatter:

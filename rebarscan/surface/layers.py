@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rebarscan._numerics.arrays import Array, masked_quantile
+from rebarscan._numerics.arrays import Array, masked_quantile, median, quantile
 from rebarscan._numerics.lazy import ndimage
 from rebarscan.errors import RebarScanError
 
@@ -40,7 +40,7 @@ def refuse_a_tube(sums: Array, diameter: float) -> None:
     layered &= sums[..., 0] > 5
     if ndimage.minimum_filter1d(layered.mean(axis=1) > 0.7, 4, mode="constant").any():
         raise RebarScanError(
-            f"the bar is hollow: the scan shows a tube with a wall of about {np.median(gap[layered]):.1f} mm; "
+            f"the bar is hollow: the scan shows a tube with a wall of about {median(gap[layered]):.1f} mm; "
             "to measure its outside, export that alone"
         )
 
@@ -57,7 +57,7 @@ def find_overlap(sums: Array, outline: Array) -> Overlap:
     variance, third, fourth = _central((sums * calm[..., None]).sum(axis=0))
     if not calm.any(axis=0).all():
         return none
-    noise = float(np.quantile(variance, 0.3))
+    noise = float(quantile(variance, 0.3))
     excess = np.maximum(variance - noise, 0)
     gap = np.sqrt(4 * excess + (third / (excess + noise)) ** 2)
     # Two layers give flatter tails than noise or a sharp edge does.

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from rebarscan._numerics.arrays import Array, within
+from rebarscan._numerics.arrays import Array, median, within
 from rebarscan._numerics.jit import in_parallel
 from rebarscan._numerics.lazy import ndimage
 from rebarscan.centreline import Unrolled
@@ -153,7 +153,7 @@ class Mesher:
 
         def unevenness(extra: Array) -> float:
             blurred = ndimage.gaussian_filter(weight, extra / cell, mode=("reflect", "wrap"))
-            return float(np.median(np.abs(blurred - usual) / (usual + 1e-9)))
+            return float(median(np.abs(blurred - usual) / (usual + 1e-9)))
 
         extra = np.zeros(2)
         if unevenness(extra) > 0.35:  # a random cloud has 0.2

@@ -5,7 +5,7 @@ from enum import IntEnum
 
 import numpy as np
 
-from rebarscan._numerics.arrays import Array
+from rebarscan._numerics.arrays import Array, quantile
 from rebarscan._numerics.lazy import ndimage
 from rebarscan.centreline import Arc, Centreline, Fate, Track, Unrolled, find_bends, unroll
 from rebarscan.centreline.bends import choose_hook
@@ -209,7 +209,7 @@ def _gap_status(surface: Surface, touched: Array) -> Array:
     long = along > _BRIDGE_ALONG * grid.diameter
     if surface.window is not None:
         long &= surface.window[rows]
-        status[in_view < _LEAST_IN_VIEW * np.quantile(in_view, 0.7)] = Status.GAP
+        status[in_view < _LEAST_IN_VIEW * quantile(in_view, 0.7)] = Status.GAP
     wide = (long & (around > WIDEST_HOLE * np.pi * grid.diameter)).any(axis=1)
     status[rows[wide | (long.mean(axis=1) > _MOST_BRIDGED)]] = Status.GAP
     # The foot of a clamp's wall cannot be told from the bar.

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from rebarscan._numerics.arrays import Array
+from rebarscan._numerics.arrays import Array, median
 from rebarscan._numerics.lazy import ndimage
 from rebarscan.errors import RebarScanError
 from rebarscan.surface.remeshing import Surface
@@ -38,7 +38,7 @@ def with_window(surface: Surface, kept: Array | None = None) -> Surface:
 
 def usual_arc(window: Array) -> float:
     share = window.mean(axis=1)
-    return 360 * float(np.median(share[share >= share.max() / 3]))
+    return 360 * float(median(share[share >= share.max() / 3]))
 
 
 def check_arc(arc: float, size_is_known: bool) -> None:
