@@ -1,5 +1,6 @@
 """The array type of the package, and small functions on arrays."""
 
+import itertools
 from collections.abc import Iterable, Sequence
 from typing import Any, TypeAlias
 
@@ -32,6 +33,11 @@ def masked_quantile(values: Array, mask: Array, fraction: float, axis: int = 0) 
     below = np.take_along_axis(ordered, np.floor(position).astype(np.intp), axis)
     above = np.take_along_axis(ordered, np.ceil(position).astype(np.intp), axis)
     return np.asarray(below + (above - below) * (position % 1)).squeeze(axis)
+
+
+def fast_length(least: int) -> int:
+    """The next one with no prime factor over 11, which suits a Fourier transform."""
+    return next(length for length in itertools.count(max(least, 1)) if not pow(2 * 3 * 5 * 7 * 11, 40, length))
 
 
 def running_mean(values: Array, count: int) -> Array:

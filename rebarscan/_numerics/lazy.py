@@ -14,8 +14,8 @@ class _Module:
 
 
 if TYPE_CHECKING:
-    from scipy import fft, linalg, ndimage
+    from scipy import linalg, ndimage
 else:
-    fft, linalg, ndimage = map(_Module, ("scipy.fft", "scipy.linalg", "scipy.ndimage"))
+    linalg, ndimage = map(_Module, ("scipy.linalg", "scipy.ndimage"))
 
-__all__ = ["fft", "linalg", "ndimage"]
+__all__ = ["linalg", "ndimage"]

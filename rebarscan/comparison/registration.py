@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rebarscan._numerics.arrays import Array
-from rebarscan._numerics.lazy import fft, ndimage
+from rebarscan._numerics.arrays import Array, fast_length
+from rebarscan._numerics.lazy import ndimage
 from rebarscan._numerics.smoothing import smooth
 from rebarscan.relief.cells import block_means
 from rebarscan.surface import Grid
@@ -53,10 +53,12 @@ def register(later: Array, earlier: Array, stations: Array, diameter: float) -> 
     """From two signatures that run the same way. `stations` are those of the later scan."""
     step, block = diameter / _RINGS_PER_DIAMETER, min(_BLOCK, len(later))
     starts = np.linspace(0, len(later) - block, max(round(len(later) / block), 1)).round().astype(int)
-    size = (fft.next_fast_len(len(earlier) + 2 * block), _SECTORS)
-    spectrum = fft.rfft2(np.pad(earlier, ((block, 0), (0, 0))), size)
+    size = (fast_length(len(earlier) + 2 * block), _SECTORS)
+    spectrum = np.fft.rfft2(np.pad(earlier, ((block, 0), (0, 0))), size)
     pieces = np.array([later[start : start + block] for start in starts])
-    scores = fft.irfft2(fft.rfft2(pieces, size).conj() * spectrum, size)  # by where the block starts, plus one block
+    scores = np.fft.irfft2(
+        np.fft.rfft2(pieces, size).conj() * spectrum, size
+    )  # by where the block starts, plus one block
     scores /= scores[:, block : max(len(earlier), block + 1)].std(axis=(1, 2), keepdims=True) + 1e-9
     path = _best_path(np.minimum(scores, _STRONGEST + 0.05 * scores), np.diff(starts))
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from rebarscan._numerics.arrays import Array, quantile, runs
-from rebarscan._numerics.lazy import fft, ndimage
+from rebarscan._numerics.lazy import ndimage
 from rebarscan.relief.rib_search import mean_over_ribs
 from rebarscan.surface import Surface
 
@@ -23,7 +23,7 @@ def without_teeth(
     grid = surface.grid
     rows = np.arange(grid.rows)[:: 1 - 2 * end][: min(int(_LONGEST_GRIP / grid.step), int(0.7 * grid.rows))]
     height = (surface.radius[rows] - intact[rows]) * usable[rows, None]
-    power = (np.abs(fft.rfft(np.diff(height, axis=0), axis=0)) ** 2).sum(axis=1)
+    power = (np.abs(np.fft.rfft(np.diff(height, axis=0), axis=0)) ** 2).sum(axis=1)
     pitches = (len(rows) - 1) * grid.step / np.maximum(np.arange(len(power)), 1)
     about = ndimage.median_filter(power, len(power) // 10 | 1, mode="nearest")
     possible = (pitches > _PITCHES[0]) & (pitches < _PITCHES[1]) & (power > _CLEAR * about)

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from rebarscan._numerics.arrays import Array, masked_quantile
-from rebarscan._numerics.lazy import fft, ndimage
+from rebarscan._numerics.arrays import Array, fast_length, masked_quantile
+from rebarscan._numerics.lazy import ndimage
 from rebarscan.relief.cells import COLUMNS, average_cells, block_means, cell_height, neighbourhood_mean
 from rebarscan.relief.pattern import RolledPattern
 from rebarscan.relief.rib_search import FEW_RIBS, PITCH_RANGE, RibRows, find_pitch, find_rows, mean_over_ribs
@@ -115,10 +115,10 @@ def _find_twist(surface: Surface, usable: Array) -> Array:
     """The even twist that best lines up the outline's harmonics along the bar: the turn of each row, in columns."""
     grid, height = surface.grid, cell_height(surface.grid)
     radius = block_means(surface.radius, height, grid.columns // 64)
-    waves = fft.rfft(radius, axis=1)[:, _ORDERS].T * usable[::height][: len(radius)]
+    waves = np.fft.rfft(radius, axis=1)[:, _ORDERS].T * usable[::height][: len(radius)]
     waves /= np.maximum(np.abs(waves), 1e-4 * grid.diameter * 32)  # so that a deep pit outweighs nothing
-    size = fft.next_fast_len(4 * len(radius))
-    coherence = np.abs(fft.fft(waves.astype(np.complex64), size) / max(usable.mean() * len(radius), 1)) ** 2
+    size = fast_length(4 * len(radius))
+    coherence = np.abs(np.fft.fft(waves.astype(np.complex64), size) / max(usable.mean() * len(radius), 1)) ** 2
     most = int(_FASTEST_TWIST / grid.diameter * height * grid.step / (2 * np.pi) * size * _ORDERS[-1])
     rates = np.arange(-most, most + 1) / _ORDERS[-1]
     score = _TRUST @ np.take_along_axis(coherence, np.rint(-np.outer(_ORDERS, rates)).astype(np.intp) % size, 1)

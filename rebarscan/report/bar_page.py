@@ -1,11 +1,13 @@
 """The report of one scan: its pictures, and the data that its script draws from."""
 
 import base64
+import json
 from collections.abc import Callable
 from functools import partial
 from typing import Any
 
 import numpy as np
+from markupsafe import Markup
 
 from rebarscan import plots
 from rebarscan._numerics.arrays import Array
@@ -38,7 +40,15 @@ def drawn_page(result: Result, template: str = "bar.html") -> Callable[..., byte
         "removed": picture(partial(plots.removed_points, result), 1000, 420),
     }
     data = _script_data(result) | {"mapTop": frame.pop("last")}
-    content = {"files": [], "beside": "", "above": None, "name": result.name, "pits": marked_pits(result)}
+    script = Markup(json.dumps(data))  # it holds no text of the user's, and a megabyte is slow to escape
+    content = {
+        "files": [],
+        "script_data": script,
+        "beside": "",
+        "above": None,
+        "name": result.name,
+        "pits": marked_pits(result),
+    }
     return partial(
         render, template, result=result, pictures=pictures, frame=frame, data=data, unloaded=unloaded, **content
     )
