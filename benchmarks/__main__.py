@@ -11,7 +11,7 @@ from benchmarks import specimens
 from benchmarks.stages import stage_times
 from rebarscan._numerics.jit import available_cores
 
-_PARTS = ("cloud", "bars", "mesh", "reading", "commands", "scaling", "stages")
+_PARTS = ("cloud", "bars", "mesh", "reading", "commands", "scaling", "scenes", "stages")
 _PEERS = ("shapely", "manifold3d", "trimesh", "vtkmodules", "psutil")
 
 
@@ -46,6 +46,7 @@ def _run(given: argparse.Namespace) -> None:
             "reading": processes.reading(specimen, folder, {1: None} if given.quick else {10: 1, 100: 3}),
             "commands": processes.commands(specimen, length, 2 if given.quick else 20, folder),
             "scaling": scaling.scaling(length, folder, given.plot),
+            "scenes": scaling.scenes(max(length, 100), folder),
         }
         print("| Work | Ours | Against | Figure | Target | Met |\n|---|---|---|---|---|---|")
         for line in (line for part, lines in parts.items() if part in given.only for line in lines):

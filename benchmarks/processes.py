@@ -25,6 +25,15 @@ start = time.perf_counter()
 print(time.perf_counter() - start)
 """
 
+# What no change to the analysis can take off a command: imports, and loading the compiled kernels.
+_LIBRARIES = """
+from rebarscan.batch.process import collect_garbage_seldom
+collect_garbage_seldom()
+import jinja2, numba, PIL.Image, scipy.linalg, scipy.ndimage, typer
+from rebarscan.cli.compile_ahead import compile_ahead
+compile_ahead()
+"""
+
 
 def reading(specimen: Specimen, folder: Path, megabytes: dict[int, float | None]) -> Iterator[Line]:
     text, path = cloud_bytes(specimen.points), folder / "read.asc"
@@ -47,15 +56,17 @@ def commands(specimen: Specimen, length: float, count: int, folder: Path) -> Ite
     ours, theirs, _ = around(
         lambda: run(*command), lambda: run(sys.executable, thesis.__file__, folder / "side.asc"), 3
     )
-    yield faster("One scan from file to report", ours, "thesis method", theirs, 10)
+    yield faster("One scan from file to report", ours, "thesis method", theirs, 20)
+    libraries = warm(lambda: run(sys.executable, "-c", _LIBRARIES), 5)
+    yield faster("  start-up alone", libraries, "thesis method", theirs)
     first, _ = once(lambda: run(*command, env=os.environ | {"NUMBA_CACHE_DIR": str(folder / "cache")}))
-    yield faster("First run, with an empty kernel cache", first, "thesis method", theirs, 1.5)
+    yield faster("First run, with an empty kernel cache", first, "thesis method", theirs, 2.5)
 
     scans = [folder / f"{seed}.asc" for seed in range(count + 2)]
     for seed, scan in enumerate(scans):
         scan.write_bytes(cloud_bytes(simulated_cloud(length, seed=seed)))
     many = warm(lambda: run(*_ANALYZE, *scans[:count], "--out", folder / "many"), 3)
-    yield faster(f"{count} scans from file to report, for each", many / count, "thesis method", theirs, 60)
+    yield faster(f"{count} scans from file to report, for each", many / count, "thesis method", theirs, 90)
 
     rows = (f"{scan.stem},{scan.name},100\n" for scan in scans)
     (table := folder / "bars.csv").write_text("bar,scans,unyielded_length_mm\n" + "".join(rows))

@@ -11,6 +11,7 @@ from rebarscan._numerics.tubes import tube_faces
 from rebarscan.analysis.skin import principal_axes
 from rebarscan.centreline import Fate
 from rebarscan.simulate import Bar, Rust, Scanner
+from rebarscan.simulate.site import Opening, tray_cloud
 from rebarscan.simulate.specimens import PATTERNS, as_rolled, sample_bar, with_pattern
 from rebarscan.surface import point_fates
 from rebarscan.units import MM_PER_UNIT
@@ -44,6 +45,16 @@ def simulated_cloud(length: float, kind: str = "straight", spacing: float = 0.2,
         Scanner((spacing, spacing), 0.01, posed=False, seed=seed).realistic(),
     )
     return (scanner.cluttered(bar) if kind == "cluttered" else scanner).cloud(bar)
+
+
+def tray(length: float, bars: int) -> NDArray:
+    return tray_cloud([_simulated_bar(length, seed=seed) for seed in range(bars)], Scanner(noise=0.01).realistic())[0]
+
+
+def in_concrete(length: float, share: float) -> NDArray:
+    """A bar that is seen over 200°, with about that share of the points on concrete."""
+    width = share / (1 - share) * np.radians(200) * 8 / 2
+    return Opening(200, width).cloud(_simulated_bar(length), Scanner(noise=0.01).realistic())
 
 
 def simulated(length: float) -> Specimen:

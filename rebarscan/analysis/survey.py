@@ -61,19 +61,19 @@ class Survey:
                 find_bars(cloud, diameter and diameter / 2),
                 rounding,
             )
-        if len(survey.scene.bars) > 1 and (scan.sha256 or scan._bar):
+        if len(survey.scene.bars) > 1 and (scan.sha256 or scan._bar is not None):
             _last_tray[key] = survey
         return survey
 
     def bar(self, number: int | None, file: str | None) -> tuple[PointSample, Track, Place | None]:
         """Its points, its track, and its place if it has company."""
         bars = self.scene.bars
-        if number is None and len(bars) > 1:
+        if not number and len(bars) > 1:
             one = f", or name one, from {file}#1 to {file}#{len(bars)}" if file else ""
             raise SeveralBars(f"the scan holds {len(bars)} bars; analyze_many gives them all{one}", len(bars), file)
         if (number or 1) > len(bars):
             raise RebarScanError(f"the scan holds only {len(bars)} bar{'s' * (len(bars) > 1)}")
-        if number is None or len(bars) == 1:
+        if not number or len(bars) == 1:
             return self.cloud, bars[0], None
         own, axes = self._points_of_each[number - 1], self.scene.axes[:2]
         corner = np.vstack([bar.centres @ axes.T for bar in bars]).min(axis=0)
@@ -84,7 +84,7 @@ class Survey:
             number, len(bars), [np.round(plan - corner, 1).tolist() for plan in plans],
             [round(2 * bar.radius, 1) for bar in bars], axes.round(4).tolist(),
         )  # fmt: skip
-        return PointSample(self.cloud.points[own], self.cloud.tickets[own]), bars[number - 1], place
+        return PointSample(self.cloud.points.take(own, axis=0), self.cloud.tickets.take(own)), bars[number - 1], place
 
     def notices_on(self, number: int | None) -> list[Notice]:
         crossing = f"{self.scene.crossing} rod(s) that cross the bar were set aside as stirrups or supports."

@@ -91,13 +91,14 @@ def analyze_many(sources: Any, *, jobs: int | None = None, recursive: bool = Fal
 
 def _analyze(source: Any, settings: Settings) -> list[Result | RebarScanError]:
     """Each bar of a scan."""
+    whole = None if isinstance(source, Path) else as_scan(source)
+    whole = whole and replace(whole, _bar=whole._bar or 0)
     try:
-        return [measure(source, settings).result()._compact()]
+        return [measure(whole or source, settings).result()._compact()]
     except SeveralBars as error:
         if error.scan != (source.name if isinstance(source, Path) else None):  # it is the reference
             raise
         numbers = range(1, error.count + 1)
-    whole = None if isinstance(source, Path) else as_scan(source)
     bars = (replace(whole, name=f"{whole.name}#{n}", _bar=n) if whole else bar_in(source, n) for n in numbers)
     outcomes = list[Result | RebarScanError]()
     for bar in bars:

@@ -138,16 +138,22 @@ class _Search:
 def apart_from(points: Array, tracks: list[Track]) -> Array:
     apart = np.ones(len(points), bool)
     for track in tracks:
-        origin = track.centres[0]
+        # Only points near the track's chord can be near the track.
+        origin, chord = track.centres[0], track.centres[-1] - track.centres[0]
+        across = np.linalg.svd(chord[None])[2][1:].T
+        width = np.abs((track.centres - origin) @ across).max(axis=0) + 1.5 * track.radii.max()
+        aside = np.abs(points @ across - origin @ across)
+        beside = np.flatnonzero((aside[:, 0] < width[0]) & (aside[:, 1] < width[1]))
+        own = points.take(beside, axis=0) - origin
         for first in range(0, len(track.centres), 32):
             centres, radii = track.centres[first : first + 32] - origin, track.radii[first : first + 32]
             middle = centres.mean(axis=0)
             reach = np.linalg.norm(centres - middle, axis=1).max() + 1.5 * radii.max()
-            offsets = points - origin - middle
+            offsets = own - middle
             near = np.flatnonzero(np.einsum("ij,ij->i", offsets, offsets) < reach**2)
             offsets, centres = offsets[near], centres - middle
             squared = (offsets**2).sum(axis=1)[:, None] - 2 * offsets @ centres.T + (centres**2).sum(axis=1)
-            apart[near[(squared < (1.4 * radii) ** 2).any(axis=1)]] = False
+            apart[beside[near[(squared < (1.4 * radii) ** 2).any(axis=1)]]] = False
     return apart
 
 

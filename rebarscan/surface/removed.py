@@ -9,6 +9,7 @@ from rebarscan.centreline import Fate
 from rebarscan.surface.scanned import Status
 from rebarscan.surface.slicing import SlicedBar
 
+_BLOCK = 20_000  # points at a time, so that concrete costs little memory
 _VOXEL = 0.2  # diameters
 _SURFACE_SHARE = 0.08  # of the points that a surface puts in a voxel; strays put fewer
 
@@ -47,15 +48,16 @@ def _far_fates(bar: SlicedBar) -> tuple[Array, Array]:
     """The points beyond the bar's reach, and whether each is part of a surface."""
     if len(bar.points.index) == len(bar.cloud):
         return np.zeros(0, np.intp), np.zeros(0, np.uint8)
-    far = np.ones(len(bar.cloud), bool)
-    far[bar.points.index] = False
-    size = _VOXEL * bar.diameter
-    voxels = np.floor(np.clip((bar.cloud[far] - bar.line.poles[0]) / size, -1e6, 1e6)).astype(np.int64)
-    slots = (
-        voxels @ [73_856_093, 19_349_663, 83_492_791] % (2 * len(voxels) + 100_003)
-    )  # a hash, as sorting is not linear
-    dense = np.bincount(slots)[slots] > max(_SURFACE_SHARE * (size / bar.surface.spacing) ** 2, 3)
-    return np.flatnonzero(far), np.where(dense, Fate.OBJECT, Fate.STRAY).astype(np.uint8)
+    is_far = np.ones(len(bar.cloud), bool)
+    is_far[bar.points.index] = False
+    far, size = np.flatnonzero(is_far), _VOXEL * bar.diameter
+    slots = np.empty(len(far), np.int32)  # a hash of each one's voxel, as sorting is not linear
+    for start in range(0, len(far), _BLOCK):
+        places = (bar.cloud.take(far[start : start + _BLOCK], axis=0) - bar.line.poles[0]) / size
+        voxels = np.floor(np.clip(places, -1e6, 1e6)).astype(np.int64)
+        slots[start : start + _BLOCK] = voxels @ [73_856_093, 19_349_663, 83_492_791] % (len(far) // 2 + 100_003)
+    dense = np.bincount(slots) > max(_SURFACE_SHARE * (size / bar.surface.spacing) ** 2, 3)
+    return far, np.where(dense, np.uint8(Fate.OBJECT), np.uint8(Fate.STRAY))[slots]
 
 
 def _near_fates(bar: SlicedBar) -> Array:

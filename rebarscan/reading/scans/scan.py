@@ -26,7 +26,7 @@ class Scan:
     warnings: tuple[str, ...] = ()
     notices: tuple[Notice, ...] = ()  # the same, with their codes
     _rounding: float = field(default=0.0, repr=False)  # of coordinates that were since moved, which hides it
-    _bar: int | None = field(default=None, repr=False)  # the one that is meant, of several
+    _bar: int | None = field(default=None, repr=False)  # the one that is meant, of several; 0 for each in turn
 
 
 def finite_scan(points: Array, faces: Array | None = None, units: str | None = None, *notices: Notice) -> Scan:
