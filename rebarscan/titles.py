@@ -27,7 +27,7 @@ def read_titles(folder: Path) -> Titles:
     if not (path := folder / TITLES).is_file():
         return NO_TITLES
     try:
-        saved = tomllib.loads(path.read_text("utf-8-sig"))
+        saved = tomllib.loads(path.read_text("utf-8-sig").replace("\N{NBSP}", " "))
     except (OSError, ValueError) as error:
         raise RebarScanError(f"{path}: cannot be read; save it as UTF-8 TOML, or delete it: {error}") from None
     for name, text in saved.items():

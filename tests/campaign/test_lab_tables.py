@@ -175,3 +175,8 @@ def test_an_option_may_carry_its_unit_and_a_bare_one_is_questioned(tmp_path, cap
         assert call("campaign", table, option, value) == 2
         assert advice in " ".join(capsys.readouterr().err.split())
     assert rebarscan.analyze_campaign(table, fy_MPa="60ksi").bars[0]["fy_MPa"] == pytest.approx(413.685, abs=0.001)
+
+
+def test_a_separator_at_the_end_of_each_line_adds_no_column(tmp_path):
+    (table := tmp_path / "bars.csv").write_text("bar,nominal_area_mm2,fy_MPa,\nA,200,250,\n")
+    assert rebarscan.analyze_campaign(table).bars[0]["yield_force_kN"] == pytest.approx(50)

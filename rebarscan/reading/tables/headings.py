@@ -150,6 +150,6 @@ def _unit_below(heading: str, below: str, column: Column, notes: list[str]) -> s
 def _is_misspelt(words: list[str], right: list[str]) -> bool:
     """Word for word. A short word with another letter is another word, as "max" is beside "min"."""
     return len(words) == len(right) and all(
-        word == own or (len(own) > 4 and word[0] == own[0] and SequenceMatcher(None, word, own).ratio() >= 0.8)
+        word == own or (len(own) > 4 and word[:1] == own[0] and SequenceMatcher(None, word, own).ratio() >= 0.8)
         for word, own in zip(words, right, strict=True)
     )
