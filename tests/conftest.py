@@ -2,6 +2,12 @@ import os
 import shutil
 import subprocess
 
+from rebarscan.batch.process import ONE_BLAS_THREAD, collect_garbage_seldom
+
+# As the command does, and before numpy is imported: the workers already fill the cores.
+os.environ.update(ONE_BLAS_THREAD)
+collect_garbage_seldom()
+
 import pytest
 from hypothesis import HealthCheck, settings
 

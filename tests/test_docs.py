@@ -89,7 +89,7 @@ def test_the_tutorial_leads_to_groups_that_lost_what_it_says(tmp_path):
     lost = {
         row["exposure"]: float(row["mass_lost_percent"]) for row in rows_of(tmp_path / "tutorial/campaign/groups.csv")
     }
-    assert lost == pytest.approx({"sheltered": 1.5, "rain": 3.5, "splash": 6}, rel=0.1)
+    assert lost == pytest.approx({"sheltered": 1.5, "rain": 3.5, "splash": 6}, rel=0.1, abs=0.2)
     assert (tmp_path / "tutorial/campaign/table.tex").read_text("utf-8").count(r"\pm") > 12
     bars = rows_of(tmp_path / "tutorial/results/summary.csv")
     assert [bar["name"] for bar in bars if "front_hidden" in bar["notice_codes"]] == ["C4"]

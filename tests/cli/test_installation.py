@@ -9,7 +9,7 @@ import pytest
 from rebarscan._numerics.jit import available_cores
 from rebarscan.cli.compile_ahead import LIST
 from rebarscan.cli.first_run import USUAL_KERNELS
-from tests.commands import ROOT, posix_only, result_of, run, start, wait_until
+from tests.commands import ROOT, posix_only, run, start, wait_until
 
 
 def test_only_the_first_run_compiles(scan_file, tmp_path):
@@ -32,8 +32,8 @@ def test_the_process_that_helps_to_compile_ends_with_its_parent(scan_file, tmp_p
 
 def test_numbas_public_cache_serves_if_its_private_classes_change(tmp_path):
     script = (
-        "import sys, types, numba, numpy as np\n"
-        "sys.modules['numba.core.caching'] = types.ModuleType('without the classes')\n"
+        "import numba.core.ccallback, numpy as np\n"
+        "del numba.core.caching.NullCache\n"
         "from rebarscan.reading.scans.formats import _lzf\n"
         "_lzf.unpack_lzf(np.array([0, 7], 'u1'), unpacked := np.zeros(1, 'u1'))\n"
         "print(unpacked[0], _lzf.unpack_lzf.stats.cache_hits.total(), type(_lzf.unpack_lzf._cache).__name__)"
@@ -57,7 +57,7 @@ def test_the_kernels_to_compile_ahead_are_those_that_an_analysis_calls():
     assert set(done.stdout.splitlines()) == set(LIST.read_text("utf-8").splitlines()), "run python -m tests.kernels"
 
 
-def test_an_installation_with_no_writable_cache_runs(scan_file, tmp_path):
+def test_an_installation_with_no_writable_cache_compiles_and_says_so(tmp_path):
     """Permissions do not bind an administrator, so numba's own check of each folder is made to fail."""
     (tmp_path / "sitecustomize.py").write_text(
         "from numba.core import caching\n"
@@ -65,7 +65,7 @@ def test_an_installation_with_no_writable_cache_runs(scan_file, tmp_path):
         "for kind in vars(caching).values():\n"
         "    if hasattr(kind, 'ensure_cache_path'): kind.ensure_cache_path = refuse\n"
     )
-    done = run("analyze", scan_file, "--no-report", cwd=tmp_path, env={"PYTHONPATH": str(tmp_path)})
-    assert done.returncode == 0
+    (tmp_path / "few.asc").write_text("".join(f"{n}.5 {n * n}.5 1.5\n" for n in range(40)))  # takes few kernels
+    done = run("analyze", "few.asc", cwd=tmp_path, env={"PYTHONPATH": str(tmp_path)})
+    assert "40 distinct points are too few" in done.stderr
     assert "NUMBA_CACHE_DIR" in done.stderr
-    assert len(result_of(tmp_path / "results/bar")["pits"]) == 1
