@@ -182,7 +182,9 @@ class Bar:
     def rolled_radius(self, station: Array, angle: Array) -> Array:
         """The surface as it left the mill."""
         station = self.unstretched(station)
-        draw, angle = np.random.default_rng([self.seed, 1]), angle - np.radians(self.twist_deg_per_m) * station / 1000
+        draw = np.random.default_rng([self.seed, 1])
+        if self.twist_deg_per_m:
+            angle = angle - np.radians(self.twist_deg_per_m) * station / 1000
         oval, lobed = draw.uniform(0, 2 * np.pi, 2)
         waves = zip(draw.uniform(60, 240, 3), draw.uniform(0, 2 * np.pi, 3), strict=True)
         wander = sum(np.sin(2 * np.pi * station / length + phase) for length, phase in waves) * self.wander / 1.5**0.5
@@ -195,16 +197,20 @@ class Bar:
         if self.texture:
             radius = radius + self.texture * self.sheet.at(self._mill_scale, station, angle)
         if self.ribs:
-            radius = radius + self.ribs.relief(station + 50.1, angle, self.diameter / 2, self.seed)
+            radius = radius + self.ribs.relief(
+                *np.broadcast_arrays(station + 50.1, angle), self.diameter / 2, self.seed
+            )
         return np.asarray(radius)
 
     def depth_lost(self, station: Array, angle: Array) -> Array:
-        depth, roughness = np.zeros(np.shape(station)), np.zeros(np.shape(station))
+        stations, angles = np.broadcast_arrays(station, angle)
+        depth, roughness = np.zeros(stations.shape), np.zeros(stations.shape)
         for pit in self.pits:
-            arc = angle_from(angle, pit.angle_deg) * self.diameter / 2
-            bowl = ease(1.15 * (1 - np.hypot(2 * (station - pit.station) / pit.length, 2 * arc / pit.width)))
-            roughness = np.where(pit.depth * bowl > depth, pit.roughness, roughness)
-            depth = np.maximum(depth, pit.depth * bowl)
+            near = np.broadcast_to(np.abs(station - pit.station) < pit.length / 2, depth.shape)
+            arc = angle_from(angles[near], pit.angle_deg) * self.diameter / 2
+            bowl = ease(1.15 * (1 - np.hypot(2 * (stations[near] - pit.station) / pit.length, 2 * arc / pit.width)))
+            roughness[near] = np.where(pit.depth * bowl > depth[near], pit.roughness, roughness[near])
+            depth[near] = np.maximum(depth[near], pit.depth * bowl)
         for patch in self.patches:
             cover = ease(np.minimum(station - patch.start, patch.end - station) / 6)
             if patch.arc_deg < 360:
@@ -212,16 +218,17 @@ class Bar:
             roughness = np.where(patch.depth * cover > depth, patch.roughness, roughness)
             depth = np.maximum(depth, patch.depth * cover)
         hit = depth > 0
-        where = [station[hit] / 1.2, angle[hit] / (2 * np.pi) * self._pit_floor.shape[1]]
+        where = [stations[hit] / 1.2, angles[hit] / (2 * np.pi) * self._pit_floor.shape[1]]
         texture = ndimage.map_coordinates(self._pit_floor, where, mode="grid-wrap")
         depth[hit] += np.minimum(roughness[hit], depth[hit] / 3) * np.clip(texture, -3, 3)
         return depth if self.rust is None else np.maximum(depth, self.sheet.at(self._rust_depth, station, angle))
 
     def radius(self, station: Array, angle: Array) -> Array:
         """The surface as scanned: corroded, then stretched at constant volume, bent and cut."""
-        radius = (self.rolled_radius(station, angle) - self.depth_lost(station, angle)) / np.sqrt(
-            1 + self.strain(station)
-        )
+        return self.deformed(self.rolled_radius(station, angle) - self.depth_lost(station, angle), station, angle)
+
+    def deformed(self, corroded: Array, station: Array, angle: Array) -> Array:
+        radius = corroded / np.sqrt(1 + self.strain(station))
         if self.grip:
             radius = radius + self.grip.height(station, angle)
         for dent in self.dents:
@@ -240,7 +247,7 @@ class Bar:
 
     def areas(self, stations: Array, *, rolled: bool = False) -> Array:
         """True area at each station, ½∮ρ² dθ."""
-        grid = np.meshgrid(stations, np.linspace(0, 2 * np.pi, 360, endpoint=False), indexing="ij")
+        grid = np.meshgrid(stations, np.linspace(0, 2 * np.pi, 360, endpoint=False), indexing="ij", sparse=True)
         return np.asarray(np.pi * ((self.rolled_radius if rolled else self.radius)(*grid) ** 2).mean(axis=1))
 
     @property
@@ -252,7 +259,7 @@ class Bar:
         """The force and the strain that the load gives the corroded bar."""
         assert self.load
         unloaded, stations = replace(self, load=None, zones=(), neck=None), np.arange(0, self.length + STEP, STEP)
-        grid = np.meshgrid(stations, np.linspace(0, 2 * np.pi, 120, endpoint=False), indexing="ij")
+        grid = np.meshgrid(stations, np.linspace(0, 2 * np.pi, 120, endpoint=False), indexing="ij", sparse=True)
         rolled = unloaded.rolled_radius(*grid)
         whole, left = (np.pi * (each**2).mean(axis=1) for each in (rolled, rolled - unloaded.depth_lost(*grid)))
         ends, turns = np.cumsum([(0, 0), *((leg.length, np.radians(leg.turn_deg)) for leg in self.legs)], axis=0).T

@@ -54,4 +54,4 @@ class ReliefSheet:
 
     def at(self, relief: Array, station: Array, angle: Array) -> Array:
         where = [np.clip(station, 0, self.length) / _CELL, angle / (2 * np.pi) * self.shape[1]]
-        return np.asarray(ndimage.map_coordinates(relief, where, order=1, mode="grid-wrap"))
+        return np.asarray(ndimage.map_coordinates(relief, np.broadcast_arrays(*where), order=1, mode="grid-wrap"))

@@ -15,7 +15,7 @@ _HOOK_DEG, _STRAIGHT_DEG = 60, 2
 def true_figures(bar: Bar, opening: Opening | None = None) -> dict[str, Any]:
     """Stations count from the start of the first leg. Corrosion is over the unyielded bar between its cut ends."""
     stations = np.arange(0.1, bar.length, 0.2)
-    station, angle = np.meshgrid(stations, np.linspace(0, 2 * np.pi, 360, endpoint=False), indexing="ij")
+    station, angle = np.meshgrid(stations, np.linspace(0, 2 * np.pi, 360, endpoint=False), indexing="ij", sparse=True)
     rolled, depth = bar.rolled_radius(station, angle), bar.depth_lost(station, angle)
     first, last = np.maximum(bar.squashed, bar.diameter / 2 * np.tan(np.radians(bar.slant_deg)))
     limit = (
@@ -24,12 +24,12 @@ def true_figures(bar: Bar, opening: Opening | None = None) -> dict[str, Any]:
     sound = (bar.strain(stations) < limit) & (stations > first) & (stations < bar.length - last)
     among = sound if sound.any() else np.ones_like(sound)
     rolled_area, left = np.pi * (rolled**2).mean(axis=1), np.pi * ((rolled - depth) ** 2).mean(axis=1)
-    outline = rolled[among] * np.exp(1j * angle[among])
+    outline = rolled[among] * np.exp(1j * angle)
     nominal = float(rolled_area[among].mean())
     loss = 100 * ((rolled_area if bar.ribs else nominal) - left)[among] / nominal
     exposure = None
     if opening:
-        seen = opening.shows(bar, station, angle)
+        seen = opening.shows(bar, *np.broadcast_arrays(station, angle))
         rows = seen.any(axis=1)
         lost = 100 * np.pi * (seen * (rolled**2 - (rolled - depth) ** 2)).mean(axis=1)[rows] / nominal
         exposure = {"seen_share": seen[rows].mean(), "mean_percent": lost.mean(), "peak_percent": lost.max()}
@@ -55,7 +55,7 @@ def true_figures(bar: Bar, opening: Opening | None = None) -> dict[str, Any]:
             "area_reduction_percent": 100 * (1 - 1 / (1 + float(bar.strain(np.array(bar.length))))),
         },
         "rib_pitch_mm": (ribs.pitch + (ribs.second_pitch or ribs.pitch)) / 2 if ribs and ribs.rows else None,
-        "mass_g": 7.85e-3 * float(bar.areas(stations).mean()) * bar.length,
+        "mass_g": 7.85e-3 * np.pi * float((bar.deformed(rolled - depth, station, angle) ** 2).mean()) * bar.length,
     }
 
 
