@@ -197,9 +197,8 @@ class Bar:
         if self.texture:
             radius = radius + self.texture * self.sheet.at(self._mill_scale, station, angle)
         if self.ribs:
-            radius = radius + self.ribs.relief(
-                *np.broadcast_arrays(station + 50.1, angle), self.diameter / 2, self.seed
-            )
+            along, around = np.broadcast_arrays(station + 50.1, angle)
+            radius = radius + self.ribs.relief(along, around, self.diameter / 2, self.seed)
         return np.asarray(radius)
 
     def depth_lost(self, station: Array, angle: Array) -> Array:
