@@ -31,12 +31,14 @@ def without_teeth(
         return surface, None
     # Sharp teeth have overtones, so the longest strong pitch is theirs.
     pitch = float(pitches[possible & (power > power[possible].max() / 3)].max())
-    ripple = height - mean_over_ribs(height, pitch, grid.step)
+    level, whole = mean_over_ribs(height, pitch, grid.step), int(usable[rows].argmax()) + grid.rows_in(pitch)
+    level[:whole] = level[whole]  # the cut leaves part of a tooth
+    ripple = height - level
     in_step = ripple * np.exp(2j * np.pi * grid.step / pitch * np.arange(len(rows)))[:, None]
     depth = 2**0.5 * np.abs(mean_over_ribs(in_step, _TEETH * pitch / 2, grid.step))
     marked = depth > max(_SHALLOWEST, quantile(depth, 0.99) / 4)
     # Ribs that are fitted badly leave some of every pitch, all along the bar.
-    score = ndimage.median_filter(depth.mean(axis=1), grid.rows_in(2 * _TEETH * pitch), mode="nearest")
+    score = ndimage.median_filter(depth.mean(axis=1), grid.rows_in(2 * _TEETH * pitch), mode="mirror")
     gripped = runs((score > (score.min() + score.max()) / 2) & marked.any(axis=1))
     spans = [(start, stop) for start, stop in gripped if (stop - start) * grid.step > _TEETH * pitch]
     if not spans:

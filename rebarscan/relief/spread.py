@@ -47,7 +47,7 @@ class Spread:
         rate = np.gradient(smooth(self.stretched, np.ones(len(self.stations)), rows), self.stations)
         return np.asarray(rate / (1 - rate))
 
-    def lies_still(self, strain: float) -> Array:
+    def lies_still(self, strain: Array) -> Array:
         """Where the marks show less strain than this, and so do their neighbours on both sides."""
         rows = int(2 * self.spacing / (self.stations[1] - self.stations[0])) | 1
         return np.asarray(ndimage.maximum_filter1d(self.strain, rows, mode="nearest") < strain)

@@ -18,7 +18,7 @@ from rebarscan.strain.fronts import FRONT_WIDTH
 from rebarscan.strain.posterior import POSSIBLE, Posterior
 from rebarscan.strain.rolled_size import LEAST_STRAIN
 from rebarscan.strain.weighing import Weighed, weigh_bar
-from rebarscan.strain.zones import Zone, find_zones, given_zone
+from rebarscan.strain.zones import FARTHEST_UNSEEN, Zone, find_zones, given_zone
 from rebarscan.surface import ScannedBar
 
 _PLAINLY_INTACT = 1 / 3  # of the circumference, on a fifth of a zone
@@ -81,7 +81,7 @@ def _read(compared: ComparedBar, given: Spans | None, loaded: bool | None, size:
             zones = _found_zones(weighed := weighed.with_plateau(), bar)
         posterior = weighed.posterior if weighed.spread else weighed.posterior.wary_of_level_bands()
         undecided = _undecided(posterior, weighed, zones, bar) if compared.found or bar.hook else ()
-        on_islands = () if weighed.spread or compared.registered else _on_islands(zones, weighed)
+        on_islands = _unspread(zones, weighed, weighed.spread) if weighed.spread else _on_islands(zones, weighed, bar)
         if bar.is_stirrup and not (loaded or weighed.spread):  # on so thin a bar, shallow corrosion passes for yield
             found = tuple((float(zone.start.station), float(zone.end.station)) for zone in zones)
             zones, undecided, on_islands = [], tuple(sorted(undecided + found)), ()
@@ -114,10 +114,29 @@ def _read(compared: ComparedBar, given: Spans | None, loaded: bool | None, size:
     )
 
 
-def _on_islands(zones: list[Zone], weighed: Weighed) -> Spans:
+def _on_islands(zones: list[Zone], weighed: Weighed, bar: ScannedBar) -> Spans:
+    """Whole zones, and the last part of one that runs off the scan, since no front confirms the load there."""
     stations, support = weighed.evidence.stations, ndimage.uniform_filter1d(weighed.evidence.support, ROWS_PER_DIAMETER)
-    spans = ((float(zone.start.station), float(zone.end.station)) for zone in zones)
-    return tuple(span for span in spans if quantile(np.r_[support[within(stations, [span])], 0], 0.8) < _PLAINLY_INTACT)
+    spans = []
+    for zone in zones:
+        start, end = float(zone.start.station), float(zone.end.station)
+        inside = within(stations, [(start, end)])
+        if quantile(np.r_[support[inside], 0], 0.8) < _PLAINLY_INTACT:
+            spans.append((start, end))
+            continue
+        first, last = stations[inside & (support >= _PLAINLY_INTACT)][[0, -1]].tolist()
+        tails = [(start, first)] * (zone.start.is_open and not bar.hook) + [(last, end)] * zone.end.is_open
+        spans += [tail for tail in tails if tail[1] - tail[0] > FARTHEST_UNSEEN * bar.diameter]
+    return tuple(spans)
+
+
+def _unspread(zones: list[Zone], weighed: Weighed, spread: Spread) -> Spans:
+    """Parts of zones whose ribs or marks have not moved apart, so that only their smooth steel shows a strain."""
+    stations, strain = weighed.evidence.stations, weighed.posterior.strain @ STRAINS
+    inside = within(stations, [(zone.start.station, zone.end.station) for zone in zones]) & (strain > LEAST_STRAIN)
+    # The marks are read over a length, so they lie still for some way to both sides.
+    still = ndimage.maximum_filter1d(inside & spread.lies_still(strain / 2), 4 * ROWS_PER_DIAMETER + 1)
+    return tuple(spans_of(stations, still & inside))
 
 
 def _found_zones(weighed: Weighed, bar: ScannedBar) -> list[Zone]:

@@ -18,7 +18,7 @@ _PLACE_ERROR = 0.04  # diameters, standard, for the same reason
 _DEEPEST_DIP = 0.02  # with no jump to show it, less strain may be a dip in the rolled size
 _RUST_ERROR = 0.4  # diameters, standard, where no steel is intact: the edge of a patch may pass for the front
 _WIDEST_SURE = 1.0  # diameters; a front that is known less well is hidden
-_FARTHEST_UNSEEN = 3.0  # diameters between a front and the last steel that shows yield; the same
+FARTHEST_UNSEEN = 3.0  # diameters between a front and the last steel that shows yield; the same
 _SHOWS_YIELD = 0.3  # log-likelihood for each ring
 _LEAST_PLATEAU = int(np.searchsorted(STRAINS, 0.015))
 _SHOWS_FRONT = 0.3  # of the surface intact
@@ -129,7 +129,7 @@ class _End:
         may_be = np.cumprod((fits[:, _LEAST_PLATEAU] > fits[:, 0] - _SHOWS_YIELD)[beyond]) > 0
         outer = outward * max([outward * outer, *(outward * stations[beyond][may_be])])
         is_unplaced = abs(outer - inner) > 2 * _WIDEST_SURE * diameter and support < _SHOWS_FRONT
-        if is_hidden := is_unplaced or (abs(middle - shown) > _FARTHEST_UNSEEN * diameter and posterior.gradual < 0.5):
+        if is_hidden := is_unplaced or (abs(middle - shown) > FARTHEST_UNSEEN * diameter and posterior.gradual < 0.5):
             inner = outward * min(outward * inner, outward * shown)
         station = safe if is_hidden else middle
         likely = Front(station, station + outward * FRONT_WIDTH * diameter / 2, inner, outer, is_hidden=is_hidden)

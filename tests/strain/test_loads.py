@@ -14,7 +14,7 @@ from rebarscan.simulate.specimens import as_rolled
 from rebarscan.simulate.truth import true_figures
 from rebarscan.simulate.writing import cloud_bytes
 from tests.commands import call, result_of, rows_of
-from tests.validation import loaded
+from tests.validation import loaded, natural, rolled
 
 EVEN_STEEL = Steel(unevenness=0)
 ALONG_Z = Scanner((0.35, 0.35), 0.012, posed=False)
@@ -119,3 +119,13 @@ def test_a_zone_that_ends_in_a_jump_is_in_doubt_if_the_steel_has_none(tmp_path):
             each.code for each in rebarscan.analyze(cloud, steel_curve=loaded.write_curve(steel, tmp_path)).notices
         ]
         assert ("fronts_unlike_steel" in codes, "steel_curve_short" in codes) == (in_doubt, False)
+
+
+def test_a_zone_that_runs_off_the_scan_under_corrosion_is_in_doubt():
+    found, doubted = natural.trial("10 mm, yielded", 6304)
+    assert "corrosion" in doubted
+    assert all(abs(error.size) < error.interval for name, error in found.items() if "corrosion" in name)
+
+
+def test_a_zone_whose_marks_have_not_spread_since_the_earlier_scan_is_in_doubt():
+    assert natural.misleading(*rolled.trial("before: patchy, yielded", 6301)) == {}

@@ -22,3 +22,10 @@ def test_a_specimen_that_is_corroded_nearly_all_over_has_its_strain_within_the_i
     bar = broken(as_rolled(Bar(diameter, (Leg(220),), rust=Rust(*rust), seed=seed)), 0.13, 0.5)
     found = rebarscan.analyze(Scanner((0.25, 0.25), 0.02, seed=seed).realistic().cloud(bar)).fracture
     assert abs(found.uniform_strain_percent - 13) < found.uniform_strain_uncertainty_percent
+
+
+@pytest.mark.parametrize("kind", ["broken", "broken, ribbed"])
+def test_the_marks_of_a_grip_are_found_up_to_the_cut_and_are_no_loss(kind):
+    result = rebarscan.analyze(site.build(kind, 6101)[0])
+    assert result.fracture.grip_mm == pytest.approx([0, 60], abs=4)
+    assert result.corrosion.peak_percent < 1
