@@ -78,8 +78,8 @@ def notices_on_yield(bar: SlicedBar, intact: IntactSurface, reading: Strain, set
         notices.append(notice("zone_partly_hidden", text))
     if reading.on_islands:
         text = (
-            f"The yield from {listed(reading.on_islands)} shows only in small smooth areas, which may be high spots of "
-            "a corroded surface. Then less has yielded and more has corroded, which the intervals of the loss hold. "
+            f"The yield from {listed(reading.on_islands)} shows only in small or shallow smooth areas, which may be "
+            "high spots of a corroded surface. Then less has yielded and more has corroded, which the intervals of the loss hold. "
             "If you can see the zone on the bar, give it with --yield-zone."
         )
         notices.append(notice("zone_on_islands", text))

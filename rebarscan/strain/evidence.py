@@ -71,9 +71,8 @@ class RingEvidence:
         above = (weight * height).sum(axis=1) / total
         thinning = (rolled.bent / (fit.size + above)) ** 2 - 1
         scatter = (weight * (height - above[:, None]) ** 2).sum(axis=1) / total
-        necked = ndimage.maximum_filter1d((thinning > _NECKED) & (support > 0.5), ROWS_PER_DIAMETER + 1) & (
-            support > 0.2
-        )
+        necked = ndimage.maximum_filter1d((thinning > _NECKED) & (support > 0.5), ROWS_PER_DIAMETER + 1)
+        necked &= (support > 0.2) | (cells.seen.mean(axis=1) < 0.5)  # a ring at the cut shows nothing either way
 
         variance = fitter.variance(fit, np.hypot(texture.height, _PLACING * cells.diameter))
         drops = fit.size[:, None] - rolled.bent[:, None] / np.sqrt(1 + _THINNINGS)

@@ -117,11 +117,12 @@ def _read(compared: ComparedBar, given: Spans | None, loaded: bool | None, size:
 def _on_islands(zones: list[Zone], weighed: Weighed, bar: ScannedBar) -> Spans:
     """Whole zones, and the last part of one that runs off the scan, since no front confirms the load there."""
     stations, support = weighed.evidence.stations, ndimage.uniform_filter1d(weighed.evidence.support, ROWS_PER_DIAMETER)
-    spans = []
+    strain, spans = weighed.posterior.strain @ STRAINS, []
     for zone in zones:
         start, end = float(zone.start.station), float(zone.end.station)
         inside = within(stations, [(start, end)])
-        if quantile(np.r_[support[inside], 0], 0.8) < _PLAINLY_INTACT:
+        shown, deepest = (quantile(np.r_[each[inside], 0], 0.8) for each in (support, strain))
+        if shown < _PLAINLY_INTACT or deepest < weighed.evidence.faint:
             spans.append((start, end))
             continue
         first, last = stations[inside & (support >= _PLAINLY_INTACT)][[0, -1]].tolist()

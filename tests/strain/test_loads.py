@@ -9,7 +9,8 @@ import pytest
 
 import rebarscan
 from rebarscan.notices import doubted_figures
-from rebarscan.simulate import Bar, Leg, Load, Pit, Scanner, Steel
+from rebarscan.simulate import Bar, Leg, Load, Pit, Scanner, Steel, Zone
+from rebarscan.simulate.bar import Neck
 from rebarscan.simulate.specimens import as_rolled
 from rebarscan.simulate.truth import true_figures
 from rebarscan.simulate.writing import cloud_bytes
@@ -129,3 +130,10 @@ def test_a_zone_that_runs_off_the_scan_under_corrosion_is_in_doubt():
 
 def test_a_zone_whose_marks_have_not_spread_since_the_earlier_scan_is_in_doubt():
     assert natural.misleading(*rolled.trial("before: patchy, yielded", 6301)) == {}
+
+
+@pytest.mark.parametrize("at", [0, 120])
+def test_a_neck_that_was_cut_through_is_no_loss_at_either_end(at):
+    bar = Bar(legs=(Leg(120),), zones=(Zone(at - 70, at + 70, 0.02, 0.02),), neck=Neck(at, 1.1, 11))
+    result = rebarscan.analyze(ALONG_Z.cloud(bar))
+    assert (result.pits, result.weakest.loss_percent) == ([], pytest.approx(0, abs=3))
