@@ -48,6 +48,7 @@ _CATALOGUE = {
         "neck_hides_corrosion": "fracture corrosion pits capacity",
         "no_gripped_end": f"fracture yield_zones {_SECTION}",
         "load_misfit": "load",
+        "bare_end": "corrosion pits capacity",
         "fronts_unlike_steel": "yield_zones hook_force load",
         "pit_or_dent": "pits",
         "zone_partly_hidden": "yield_zones corrosion load",

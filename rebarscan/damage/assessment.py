@@ -6,7 +6,7 @@ import numpy as np
 
 from rebarscan._numerics.arrays import COVERAGE, Array
 from rebarscan.damage.corrosion import AS_ROLLED_SPREAD, Losses, holding
-from rebarscan.damage.exposure import Exposure, exposure_of, notice_on_exposure
+from rebarscan.damage.exposure import Exposure, exposure_of, notice_on_exposure, notices_on_bare_ends
 from rebarscan.damage.mass import Mass, mass_of
 from rebarscan.damage.nominal import Chalmers, KnownSection, Nominal, chalmers_rule, fitted_section, nominal_of
 from rebarscan.damage.nominal_notices import notices_on_nominal
@@ -131,6 +131,8 @@ def assess(
         both = nominal.area_mm2 - exposure.alike_min_area_mm2 - max(lost.max(), 0) / percent
         losses = replace(losses, worst_doubt=max(losses.worst_doubt, both), size_error=completing)
         on_nominal.append(notice_on_exposure(exposure))
+        if intact.found:
+            on_nominal += notices_on_bare_ends(stations[counted], intact.intact_share[counted], bar.diameter)
     shown = (intact.intact_share > SHOWS_STRAIN) | (~unyielded & (intact.found or reading.spread is not None))
     strain = np.where(shown, own.area_mm2 / (fitted_area * intact.formed**2) - 1, np.nan)
     interval = np.where(shown, np.interp(stations, reading.stations, np.maximum(reading.below, reading.above)), np.nan)

@@ -5,7 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from rebarscan._numerics.arrays import Array
-from rebarscan.notices import Notice, notice
+from rebarscan.notices import Notice, listed, notice
+
+_BARE, _LONGEST_BARE = 0.06, 2.0  # of the seen arc intact, on average from an end; and diameters
 
 
 @dataclass(frozen=True)
@@ -34,3 +36,16 @@ def notice_on_exposure(exposure: Exposure) -> Notice:
         "Chlorides come from the cover, so the hidden side is usually no worse, but that is an assumption."
     )
     return notice("seen_in_part", text)
+
+
+def notices_on_bare_ends(stations: Array, intact_share: Array, diameter: float) -> list[Notice]:
+    """An arc cannot tell loss from an axis that leans away, so it needs intact steel on both sides of a stretch."""
+    spans = []
+    for along, share in ((stations, intact_share), (stations[::-1], intact_share[::-1])):
+        last = along[np.flatnonzero(np.cumsum(share - _BARE) < 0).max(initial=0)]
+        spans += [sorted((along[0], last))] * bool(abs(last - along[0]) > _LONGEST_BARE * diameter)
+    text = (
+        f"From {listed(spans)}, at an end of what is seen, hardly any steel is intact. The bar's axis is carried on "
+        "straight there, so the loss may be too high or too low. Expose more of the bar."
+    )
+    return [notice("bare_end", text)] * bool(spans)

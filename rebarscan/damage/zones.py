@@ -79,8 +79,8 @@ def notices_on_yield(bar: SlicedBar, intact: IntactSurface, reading: Strain, set
     if reading.on_islands:
         text = (
             f"The yield from {listed(reading.on_islands)} shows only in small or shallow smooth areas, which may be "
-            "high spots of a corroded surface. Then less has yielded and more has corroded, which the intervals of the loss hold. "
-            "If you can see the zone on the bar, give it with --yield-zone."
+            "high spots of a corroded surface. Then less has yielded and more has corroded, which the intervals "
+            "of the loss hold. If you can see the zone on the bar, give it with --yield-zone."
         )
         notices.append(notice("zone_on_islands", text))
     for front in (front for zone in reading.zones for front in (zone.start, zone.end) if front.is_hidden):

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from rebarscan._numerics.arrays import COVERAGE, Array, quantile, spans_of, within
+from rebarscan._numerics.arrays import COVERAGE, Array, quantile, runs, spans_of, within
 from rebarscan._numerics.lazy import ndimage
 from rebarscan.comparison import ComparedBar
 from rebarscan.intact import BarFit, Fitter, Sizes, priors, smooth_share
@@ -17,12 +17,14 @@ from rebarscan.strain.evidence import STRAINS
 from rebarscan.strain.fronts import FRONT_WIDTH
 from rebarscan.strain.posterior import POSSIBLE, Posterior
 from rebarscan.strain.rolled_size import LEAST_STRAIN
+from rebarscan.strain.steels import PROOF_STRAIN
 from rebarscan.strain.weighing import Weighed, weigh_bar
 from rebarscan.strain.zones import FARTHEST_UNSEEN, Zone, find_zones, given_zone
 from rebarscan.surface import ScannedBar
 
 _PLAINLY_INTACT = 1 / 3  # of the circumference, on a fifth of a zone
 _ENVELOPE = 1.15  # a fit from above stays a little outside steel that has no intact surface
+_SURELY_SPREAD = 0.015  # over twice what rolling varies the pitch by
 _UNDER_SIZE = 0.015  # standard deviation of a bar's area about that of its size
 _ONE_SIDED = 0.15  # standard error of a strain that only a narrow arc shows, relative: the axis may lie aside
 
@@ -85,6 +87,8 @@ def _read(compared: ComparedBar, given: Spans | None, loaded: bool | None, size:
         if bar.is_stirrup and not (loaded or weighed.spread):  # on so thin a bar, shallow corrosion passes for yield
             found = tuple((float(zone.start.station), float(zone.end.station)) for zone in zones)
             zones, undecided, on_islands = [], tuple(sorted(undecided + found)), ()
+        if bar.surface.window is None:  # on part of a row, leaning ribs cannot be placed well enough
+            undecided = tuple(sorted(undecided + _spread_alone(weighed, zones, undecided)))
         sure = [(zone.start.inner, zone.end.inner) for zone in zones]
         doubtful = within(stations, sure) & (posterior.yielded < 1 - POSSIBLE)
     else:
@@ -103,6 +107,8 @@ def _read(compared: ComparedBar, given: Spans | None, loaded: bool | None, size:
     above = np.hypot(np.maximum(posterior.quantile(1 - beyond) - strain, 0), axis) * (
         inside | (posterior.yielded > beyond)
     )
+    if weighed.spread:
+        above = np.maximum(above, weighed.spread.strain * within(stations, undecided))
     sizes = _sizes(compared, weighed, zones, np.where(evidence.necked & inside, evidence.thinning, strain))
     even = (posterior.even > 0.5) & ~inside & ~weighed.rolled.formed
     doubtful_spans, even_spans = (
@@ -138,6 +144,19 @@ def _unspread(zones: list[Zone], weighed: Weighed, spread: Spread) -> Spans:
     # The marks are read over a length, so they lie still for some way to both sides.
     still = ndimage.maximum_filter1d(inside & spread.lies_still(strain / 2), 4 * ROWS_PER_DIAMETER + 1)
     return tuple(spans_of(stations, still & inside))
+
+
+def _spread_alone(weighed: Weighed, zones: list[Zone], undecided: Spans) -> Spans:
+    """Stretches whose ribs or marks have moved apart, though the surface shows no yield anywhere in them."""
+    if weighed.spread is None:
+        return ()
+    stations, strain = weighed.evidence.stations, weighed.spread.strain
+    known = within(stations, [*undecided, *(zone.strained for zone in zones)]) | weighed.rolled.formed
+    return tuple(
+        (float(stations[start]), float(stations[stop - 1]))
+        for start, stop in runs(strain > PROOF_STRAIN)
+        if strain[start:stop].max() > _SURELY_SPREAD and not known[start:stop].any()
+    )
 
 
 def _found_zones(weighed: Weighed, bar: ScannedBar) -> list[Zone]:

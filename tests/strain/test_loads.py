@@ -137,3 +137,7 @@ def test_a_neck_that_was_cut_through_is_no_loss_at_either_end(at):
     bar = Bar(legs=(Leg(120),), zones=(Zone(at - 70, at + 70, 0.02, 0.02),), neck=Neck(at, 1.1, 11))
     result = rebarscan.analyze(ALONG_Z.cloud(bar))
     assert (result.pits, result.weakest.loss_percent) == ([], pytest.approx(0, abs=3))
+
+
+def test_ribs_that_have_spread_where_no_zone_is_found_give_both_readings():
+    assert natural.misleading(*rolled.trial("no plateau, ribbed, patchy", 7100)) == {}

@@ -29,3 +29,8 @@ def test_the_marks_of_a_grip_are_found_up_to_the_cut_and_are_no_loss(kind):
     result = rebarscan.analyze(site.build(kind, 6101)[0])
     assert result.fracture.grip_mm == pytest.approx([0, 60], abs=4)
     assert result.corrosion.peak_percent < 1
+
+
+@pytest.mark.parametrize(("seed", "is_bare"), [(7200, True), (7102, False)])
+def test_an_exposed_bar_whose_end_has_no_intact_steel_is_in_doubt(seed, is_bare):
+    assert ("corrosion" in site.trial("exposed, ribbed, 200°", seed)[1]) == is_bare
