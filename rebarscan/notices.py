@@ -49,7 +49,7 @@ _CATALOGUE = {
         "no_gripped_end": f"fracture yield_zones {_SECTION}",
         "load_misfit": "load",
         "bare_end": "corrosion pits capacity",
-        "fronts_unlike_steel": "yield_zones hook_force load",
+        "fronts_unlike_steel": "yield_zones corrosion hook_force load",
         "pit_or_dent": "pits",
         "zone_partly_hidden": "yield_zones corrosion load",
         "zone_on_islands": "yield_zones corrosion pits hook_force capacity load",

@@ -35,7 +35,7 @@ def forces_of(bar: ResidualBar, settings: Settings, hook_radius: float | None = 
     settings = replace(settings, fy_MPa=fy)
     anchorage, on_anchorage = anchorage_of(bar, settings)
     load, on_load = load_of(bar, steel.curve) if steel.curve and steel.test else (None, [])
-    on_load += notices_on_fronts(bar, steel.curve) if steel.curve and steel.test else []
+    on_load += notices_on_fronts(bar, steel.curve, settings.loaded) if steel.curve and steel.test else []
     # The codes give the capacity of a hook, which a straight bar that was never loaded has no use for.
     codes, on_codes = (
         codes_of(bar, settings, hook_radius)

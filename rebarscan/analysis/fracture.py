@@ -14,7 +14,7 @@ from rebarscan.surface import NECK_LENGTH, Status
 
 _CLEAR_OF_GRIP = 1.0  # diameters
 _LOPSIDED = 0.0025  # of the radius, beyond twice what the rest of the bar shows
-_FRACTURE_AREA = 0.02  # relative and standard: the last whole slice lies a little short of it
+_FRACTURE_AREA = 0.03  # relative and standard: the last whole slice lies a little short of it
 
 
 @dataclass(frozen=True)

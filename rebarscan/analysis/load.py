@@ -19,6 +19,7 @@ _BOND, _BOND_SCATTER = 0.01, 0.02  # of f_y: what bond is, as far as the zone do
 _MODEL_ERRORS = np.array([0.16, 0.011])  # of the bond and the greatest force, relative: bond is never quite even
 _PER_LOSS = np.array([3.0, 0.35])  # the same for the share that a zone has lost: pitted steel is strained unevenly
 _PLATEAU, _RISES = (0.004, 0.012), 0.03  # strains between which a plateau is level; and of f_y, what other steel gains
+_HIDES_YIELD = 0.02  # of the area, at the worst section; less may be rolling
 _ANOTHER_CRACK = 14.0  # the fall in χ² that it must bring
 _MOST_CRACKS = 8
 _MISFIT = 3.0  # χ² for each reading
@@ -109,15 +110,19 @@ def load_of(bar: ResidualBar, steel: Steel) -> tuple[Load | None, list[Notice]]:
     return load, notices
 
 
-def notices_on_fronts(bar: ResidualBar, steel: Steel) -> list[Notice]:
+def notices_on_fronts(bar: ResidualBar, steel: Steel, loaded: bool | None) -> list[Notice]:
     """The zones are found without the curve, so it can check them."""
     low, high = np.interp(_PLATEAU, *steel._plastic_curve())
-    if high - low < _RISES * steel.fy or all(zone.rule != "half_jump" for zone in bar.zones):
+    is_corroded = bar.slices and bar.slices.area.min() < (1 - _HIDES_YIELD) * bar.nominal.area_mm2
+    if high - low < _RISES * steel.fy:
         return []
-    text = (
-        "The steel's curve has no plateau, but the yield zones seemed to end in a jump. Corrosion may hide their slow "
-        "start, so they may be much longer. Check that the curve is of this steel, or give --yield-zone."
-    )
+    if any(zone.rule == "half_jump" for zone in bar.zones):
+        cause = "but the yield zones seemed to end in a jump. Corrosion may hide their slow start"
+    elif is_corroded and bar.kind == "plain" and loaded is not False:
+        cause = "so yield sets in slowly, and on a plain bar corrosion may hide it"
+    else:
+        return []
+    text = f"The steel's curve has no plateau, {cause}. More may have yielded than was found; give --yield-zone."
     return [notice("fronts_unlike_steel", text)]
 
 

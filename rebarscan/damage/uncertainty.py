@@ -16,6 +16,7 @@ _ONE_SIDED = 0.25  # textures, where most of the surface is corroded: the axis a
 _SCARCITY = 0.006  # of the mean loss, over the intact share: few small islands may be peaks of the corrosion
 _HIDING_SHARE = 0.08  # of the circumference; with less intact steel a ring shows little of its rolled size
 _RIB_SCATTER = 0.003  # of the area of a slice: no two ribs are alike
+_RIBBED_ARC = 0.2  # of the mean loss: on an arc, worn ribs leave the axis less well known
 _UNLIKE_SIDES = 0.015  # of the area: the two rolls are not quite alike
 _DRIFT_SPAN = 140  # mm over which the drift of the rolled size averages out
 _DEPTH_PER_ROUGHNESS = 7  # corrosion is about a seventh as rough as it is deep
@@ -33,6 +34,7 @@ def level_error(bar: SlicedBar, intact: IntactSurface, own: Nominal, mean_loss: 
         own.perimeter_mm * np.linalg.norm([fitted, rims, hidden_layer(intact, mean_share) / 2]),
         own.area_mm2 * ROLLED_DRIFT * hidden * np.sqrt(_DRIFT_SPAN / max(hidden_length, _DRIFT_SPAN)),
         mean_loss * _SCARCITY / mean_share,
+        mean_loss * _RIBBED_ARC * (bar.surface.window is not None and intact.pattern.is_ribbed),
         own.area_mm2 * ROLLED_DRIFT * (bar.broken is not None),  # only its gripped end shows its size
     )
     return float(np.linalg.norm(errors) * bar.surface.share_in_view[bar.measured].mean())
