@@ -40,12 +40,6 @@ def fast_length(least: int) -> int:
     return next(length for length in itertools.count(max(least, 1)) if not pow(2 * 3 * 5 * 7 * 11, 40, length))
 
 
-def running_mean(values: Array, count: int) -> Array:
-    """The ends are mirrored."""
-    sums = np.cumsum(np.r_[0, np.pad(values, (count // 2, (count - 1) // 2), "symmetric")])
-    return np.asarray((sums[count:] - sums[:-count]) / count)
-
-
 def runs(mask: Array) -> list[tuple[int, int]]:
     """Start and stop index of each stretch of True."""
     edges = np.flatnonzero(np.diff(mask, prepend=False, append=False))

@@ -2,7 +2,8 @@
 
 Kernels release the GIL and run on a thread pool, because numba's own `parallel=True` survives
 neither a fork nor callers that use threads. A kernel calls only kernels of its own file, because
-numba's cache misses edits to other files.
+numba's cache misses edits to other files. It allocates nothing, so that it needs no counting of
+references, which is slow to compile: its caller gives it room to work in.
 """
 
 import os
@@ -34,14 +35,15 @@ class Kernel:
         return (self._compiled or self.dispatcher())(*arguments)
 
     def dispatcher(self) -> Any:
-        """A kernel can call only numba's own objects, so all those of its file are put in place."""
-        from rebarscan._numerics.caching import dispatcher_of
+        """A kernel can call only numba's own objects, so all those of its file are made at once."""
+        from rebarscan._numerics.caching import dispatcher_of, scope_of
 
         with _placing:
-            names = self.function.__globals__
-            for name, kernel in list(names.items()):
-                if isinstance(kernel, Kernel) and kernel.function.__globals__ is names:
-                    names[name] = kernel._compiled = dispatcher_of(kernel.function, kernel.options)
+            if self._compiled is None:
+                scope = scope_of(names := self.function.__globals__)
+                for name, kernel in list(names.items()):
+                    if isinstance(kernel, Kernel) and kernel.function.__globals__ is names:
+                        scope[name] = kernel._compiled = dispatcher_of(kernel.function, scope, kernel.options)
         return self._compiled
 
 
@@ -59,7 +61,7 @@ def inner_kernel(function: Function) -> Function:
 
 
 def inlined_kernel(function: Function) -> Function:
-    """For a small helper that takes arrays: a call to it would count their references."""
+    """For a helper in a hot loop."""
     return _compile(function, fastmath=_REORDERING, forceinline=True, no_cpython_wrapper=True)
 
 
@@ -110,11 +112,19 @@ def on_spare_core(work: Callable[[], Value]) -> Callable[[], Value]:
     return in_background(alone)
 
 
-def in_parallel(loop: Callable[..., None], count: int, *arguments: Any, grain: int = 1) -> None:
-    """Call `loop(start, stop, *arguments)` on shares of `range(count)`, none smaller than `grain`."""
+def in_parallel(
+    loop: Callable[..., None], count: int, *arguments: Any, grain: int = 1, scratch: tuple[Any, ...] = ()
+) -> None:
+    """Call `loop(start, stop, *arguments, *scratch)` on shares of `range(count)`, none smaller than `grain`.
+
+    Each share has its own copy of the arrays in `scratch`.
+    """
     shares = max(1, min(thread_count(), count // grain))
     bounds = [count * share // shares for share in range(shares + 1)]
-    others = [_pool(os.getpid()).submit(loop, bounds[i], bounds[i + 1], *arguments) for i in range(1, shares)]
-    loop(bounds[0], bounds[1], *arguments)
+    others = [
+        _pool(os.getpid()).submit(loop, bounds[i], bounds[i + 1], *arguments, *(each.copy() for each in scratch))
+        for i in range(1, shares)
+    ]
+    loop(bounds[0], bounds[1], *arguments, *scratch)
     for other in others:
         other.result()

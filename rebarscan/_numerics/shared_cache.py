@@ -1,11 +1,11 @@
 """A cache for numba that starts quickly, and survives damage and other processes. It rests on `numba.core`."""
 
 from contextlib import suppress
+from operator import attrgetter
 from pathlib import Path
 from typing import Any
 
 from numba.core.caching import FunctionCache, NullCache
-from numba.core.runtime import rtsys
 
 from rebarscan._numerics.compiling import UNCACHED, announce
 
@@ -40,7 +40,6 @@ class _Cache(FunctionCache):  # type: ignore[misc]
     def _load(self, signature: Any, context: Any) -> Any:
         """Numba's own way first loads all that it needs to compile, which takes a third of a second."""
         try:
-            rtsys.initialize(context)
             return self._load_overload(signature, context)
         except Exception:  # unpickling raises whatever the damage leads it to
             with suppress(OSError):
@@ -53,9 +52,10 @@ class _NoCache(NullCache):  # type: ignore[misc]
         announce()
 
 
-def with_shared_cache(dispatcher: Any) -> Any:
-    """Raises `AttributeError` if numba no longer has what this rests on."""
-    dispatcher._cache, FunctionCache._load_overload, FunctionCache.flush, rtsys.initialize  # noqa: B018
+def with_shared_cache(dispatcher: Any, options: list[str]) -> Any:
+    """Raises `AttributeError` if numba no longer has what this rests on, or one of these options."""
+    dispatcher._cache, FunctionCache._load_overload, FunctionCache.flush  # noqa: B018
+    attrgetter(*options)(dispatcher.targetdescr.options)
     try:
         cache = dispatcher._cache = _Cache(dispatcher.py_func)
         cache._lock_file = Path(cache.cache_path, f"{cache._impl.filename_base}.lock")

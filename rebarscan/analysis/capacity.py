@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from rebarscan import mechanics
-from rebarscan._numerics.arrays import COVERAGE, Array, running_mean
+from rebarscan._numerics.arrays import COVERAGE, Array
+from rebarscan._numerics.filters import running_mean
 from rebarscan.analysis.residual import ResidualBar, Slices
 from rebarscan.mechanics import Steel, Tension
 from rebarscan.notices import Notice, notice

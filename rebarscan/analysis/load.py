@@ -5,7 +5,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from rebarscan._numerics.arrays import COVERAGE, Array, within
-from rebarscan._numerics.lazy import linalg
 from rebarscan.analysis.residual import ResidualBar, Slices
 from rebarscan.intact.priors import drift_correlation
 from rebarscan.mechanics import Steel
@@ -179,7 +178,7 @@ class _Pull:
 
     def __init__(self, read: _Readings, usual_slope: Array) -> None:
         self._station, self._usual_slope = read.station, usual_slope
-        self._whiten = linalg.solve_triangular(np.linalg.cholesky(read.covariance), np.eye(len(read.force)), lower=True)
+        self._whiten = np.linalg.inv(np.linalg.cholesky(read.covariance))
         self._force = self._whiten @ read.force
 
     def fits(self, cracks: Array) -> tuple[Array, Array, Array]:

@@ -11,34 +11,33 @@ from rebarscan._numerics.arrays import Array
 from rebarscan._numerics.jit import inner_kernel, kernel
 
 SECTORS = 16
+_HALF_OCTANT = math.tan(math.pi / 8)
 RING_STEP = 0.5  # radii; a hook of three radii turns by 10° in one step
 ALL_ROUND = 0.8  # of the circumference
 _WIDE, _NARROW, _ON_IT = 0.5, 0.25, 0.04  # radii
 _LONGEST_COAST = 20  # steps without a ring, so five diameters: longer than a clamp's jaws
 
 
+def scratch_for(points: Array) -> tuple[Array, ...]:
+    """Room for the points near a pose, for those in its slab, for a fit, and for its equations."""
+    return np.empty((len(points), 3)), np.empty((len(points), 3)), np.zeros(5), np.zeros((6, 6))
+
+
 @kernel
-def neighbour_scatter(start: int, stop: int, points: Array, scatter: Array, neighbours: int) -> None:
-    """Scatter matrix of the nearest neighbours of each of the first points."""
-    nearest, distances = np.zeros(neighbours, np.int64), np.zeros(neighbours)
+def find_neighbours(start: int, stop: int, points: Array, nearest: Array, distances: Array) -> None:
+    """Of each of the first points. The squared distances start as infinite."""
     for i in range(start, stop):
-        for k in range(neighbours):
-            distances[k] = np.inf
+        x, y, z, last = points[i, 0], points[i, 1], points[i, 2], nearest.shape[1] - 1
+        farthest = np.inf
         for j in range(len(points)):
-            dx, dy, dz = points[j, 0] - points[i, 0], points[j, 1] - points[i, 1], points[j, 2] - points[i, 2]
-            distance, k = dx * dx + dy * dy + dz * dz, neighbours - 1
-            if distance < distances[k]:
-                while k > 0 and distances[k - 1] > distance:
-                    distances[k], nearest[k] = distances[k - 1], nearest[k - 1]
+            dx, dy, dz = points[j, 0] - x, points[j, 1] - y, points[j, 2] - z
+            distance, k = dx * dx + dy * dy + dz * dz, last
+            if distance < farthest:
+                while k > 0 and distances[i, k - 1] > distance:
+                    distances[i, k], nearest[i, k] = distances[i, k - 1], nearest[i, k - 1]
                     k -= 1
-                distances[k], nearest[k] = distance, j
-        for a in range(3):
-            for b in range(3):
-                sum_a = sum_b = product = 0.0
-                for k in range(neighbours):
-                    da, db = points[nearest[k], a] - points[i, a], points[nearest[k], b] - points[i, b]
-                    sum_a, sum_b, product = sum_a + da, sum_b + db, product + da * db
-                scatter[i, a, b] = product - sum_a * sum_b / neighbours
+                distances[i, k], nearest[i, k] = distance, j
+                farthest = distances[i, last]
 
 
 @inner_kernel
@@ -59,17 +58,18 @@ def _slab(points: Array, count: int, pose: Array, radius: float, half_length: fl
     found = 0
     for i in range(count):
         dx, dy, dz = points[i, 0] - pose[3, 0], points[i, 1] - pose[3, 1], points[i, 2] - pose[3, 2]
-        for axis in range(3):
-            slab[found, axis] = (dx * pose[axis, 0] + dy * pose[axis, 1] + dz * pose[axis, 2]) / radius
-        if abs(slab[found, 2]) < half_length and slab[found, 0] ** 2 + slab[found, 1] ** 2 < 1.6**2:
-            found += 1
+        if abs(dx * pose[2, 0] + dy * pose[2, 1] + dz * pose[2, 2]) < half_length * radius:
+            for axis in range(3):
+                slab[found, axis] = (dx * pose[axis, 0] + dy * pose[axis, 1] + dz * pose[axis, 2]) / radius
+            x, y = slab[found, 0], slab[found, 1]
+            found += x * x + y * y < 1.6**2
     return found
 
 
 @inner_kernel
 def _move(pose: Array, shift_x: float, shift_y: float, lean_x: float, lean_y: float) -> None:
     """Shift a pose sideways and lean its tangent, keeping its frame orthonormal."""
-    tangent_norm, normal_norm = math.sqrt(1 + lean_x**2 + lean_y**2), math.sqrt(1 + lean_x**2)
+    tangent_norm, normal_norm = math.sqrt(1 + lean_x * lean_x + lean_y * lean_y), math.sqrt(1 + lean_x * lean_x)
     for a in range(3):
         pose[3, a] += shift_x * pose[0, a] + shift_y * pose[1, a]
         tangent = (pose[2, a] + lean_x * pose[0, a] + lean_y * pose[1, a]) / tangent_norm
@@ -80,12 +80,15 @@ def _move(pose: Array, shift_x: float, shift_y: float, lean_x: float, lean_y: fl
 
 
 @inner_kernel
-def _fit(slab: Array, count: int, fit: Array, unknowns: np.int64, radius_prior: float, widest: float) -> None:
+def _fit(
+    slab: Array, count: int, fit: Array, system: Array, unknowns: np.int64, radius_prior: float, widest: float
+) -> None:
     """Robust fit of (growth of radius, shift x, shift y) and, with five unknowns, (lean x, lean y).
 
     Points count if they lie within a band, which narrows from `widest`.
     """
-    system, slopes = np.zeros((5, 6)), np.ones(6)
+    slopes = system[5]
+    slopes[0] = 1.0
     for a in range(5):
         fit[a] = 0.0
     for iteration in range(6):
@@ -101,13 +104,14 @@ def _fit(slab: Array, count: int, fit: Array, unknowns: np.int64, radius_prior: 
             distance = math.sqrt(x * x + y * y) + 1e-12
             miss = distance - 1 - fit[0]
             if abs(miss) < band:
-                weight = (1 - (miss / band) ** 2) ** 2
+                closeness = 1 - miss * miss / (band * band)
                 slopes[1], slopes[2] = x / distance, y / distance
                 slopes[3], slopes[4] = slopes[1] * slab[i, 2], slopes[2] * slab[i, 2]
                 slopes[unknowns] = miss
                 for a in range(unknowns):
+                    weighted = closeness * closeness * slopes[a]
                     for b in range(unknowns + 1):
-                        system[a, b] += weight * slopes[a] * slopes[b]
+                        system[a, b] += weighted * slopes[b]
         for pivot in range(unknowns):
             for a in range(unknowns):
                 factor = 0.0 if a == pivot else system[a, pivot] / system[pivot, pivot]
@@ -120,38 +124,36 @@ def _fit(slab: Array, count: int, fit: Array, unknowns: np.int64, radius_prior: 
 @inner_kernel
 def _survey(slab: Array, count: int, fit: Array, bands: np.int64) -> tuple[float, float, int, int]:
     """Shares of the cells that have points close to the circle and roughly round it; points close, and in the core."""
-    cells = np.zeros((2, bands * SECTORS))
-    on_circle = in_core = 0
+    close = rough = close_cells = rough_cells = on_circle = in_core = 0  # the cells are bits
     for i in range(count):
         x, y = slab[i, 0] - fit[1], slab[i, 1] - fit[2]
-        distance = math.sqrt(x * x + y * y) / (1 + fit[0])
-        band = min(int((slab[i, 2] + 1) / 2 * bands), int(bands) - 1)
-        cell = band * SECTORS + int((math.atan2(y, x) / (2 * math.pi) + 1) * SECTORS) % SECTORS
+        distance, across, up = math.sqrt(x * x + y * y) / (1 + fit[0]), abs(x), abs(y)
+        sector = (x > 0) + 2 * (y > 0) + 4 * (across > up) + 8 * (min(across, up) > _HALF_OCTANT * max(across, up))
+        cell = 1 << (min(int((slab[i, 2] + 1) / 2 * bands), int(bands) - 1) * SECTORS + sector)
         if abs(distance - 1) < 0.15:
-            cells[0, cell] = 1.0
-            on_circle += 1
+            close, close_cells, on_circle = close + (close_cells & cell == 0), close_cells | cell, on_circle + 1
         if 0.2 < distance < 1.5:
-            cells[1, cell] = 1.0
+            rough, rough_cells = rough + (rough_cells & cell == 0), rough_cells | cell
         in_core += distance < 0.3
-    close = rough = 0.0
-    for cell in range(bands * SECTORS):
-        close, rough = close + cells[0, cell], rough + cells[1, cell]
     return close / (bands * SECTORS), rough / (bands * SECTORS), on_circle, in_core
 
 
 @kernel
-def refine_cylinders(start: int, stop: int, points: Array, poses: Array, radii: Array, scores: Array) -> None:
+def refine_cylinders(
+    start: int, stop: int, points: Array, poses: Array, radii: Array, scores: Array,
+    near: Array, slab: Array, fit: Array, system: Array,
+) -> None:  # fmt: skip
     """Fit each guess in place.
 
     Scores: the share of its surface that is covered, the shares of its points near it and on it, and their count.
     """
-    near, slab, fit = np.zeros((len(points), 3)), np.zeros((len(points), 3)), np.zeros(5)
     for guess in range(start, stop):
         pose = poses[guess]
         nearby = _gather(points, len(points), pose, 2.6 * radii[guess], near)
+        count = _slab(near, nearby, pose, radii[guess], 1.0, slab)
         for done in range(1, 5):
             widest = _WIDE / max(2 * done - 4, 1)
-            _fit(slab, min(_slab(near, nearby, pose, radii[guess], 1.0, slab), 300), fit, np.int64(5), 0.0, widest)
+            _fit(slab, min(count, 300), fit, system, np.int64(5), 0.0, widest)
             _move(pose, fit[1] * radii[guess], fit[2] * radii[guess], fit[3], fit[4])
             radii[guess] *= max(1 + fit[0], 0.3)
             count = _slab(near, nearby, pose, radii[guess], 1.0, slab)
@@ -165,12 +167,14 @@ def refine_cylinders(start: int, stop: int, points: Array, poses: Array, radii: 
 
 
 @kernel
-def follow(points: Array, pose: Array, seed_radius: float, cover: float, rings: Array) -> int:
+def follow(
+    points: Array, pose: Array, seed_radius: float, cover: float, rings: Array,
+    near: Array, slab: Array, fit: Array, system: Array,
+) -> int:  # fmt: skip
     """Walk from a pose to the end of the bar, of whose circumference the share `cover` is in view.
 
     Rings: centre, radius, trust from the share of the circle that was found, and the share of the points on it.
     """
-    near, slab, fit = np.zeros((len(points), 3)), np.zeros((len(points), 3)), np.zeros(5)
     radius, found, missed, nearby, since_face, slack = seed_radius, 0, 0, 0, 99, 0.0
     while found < len(rings) and missed <= _LONGEST_COAST:
         step = RING_STEP * radius
@@ -178,7 +182,7 @@ def follow(points: Array, pose: Array, seed_radius: float, cover: float, rings: 
             slack = 12 * radius
             nearby = _gather(points, len(points), pose, slack, near)
         count = _slab(near, nearby, pose, radius, 0.6 * RING_STEP, slab)
-        _fit(slab, count, fit, np.int64(3), 0.1, _WIDE if cover == 1 else _NARROW)
+        _fit(slab, count, fit, system, np.int64(3), 0.1, _WIDE if cover == 1 else _NARROW)
         close, rough, on_circle, in_core = _survey(slab, count, fit, np.int64(1))
         close, purity = min(close / cover, 1.0), on_circle / max(count, 1)
         since_face = 0 if in_core > 2 + 0.02 * count else since_face + 1
@@ -190,12 +194,13 @@ def follow(points: Array, pose: Array, seed_radius: float, cover: float, rings: 
             turn = 0.7 * trust / (RING_STEP * (missed + 1)) if found else 0.0
             _move(pose, fit[1] * radius, fit[2] * radius, turn * fit[1], turn * fit[2])
             radius *= 1 + fit[0] * trust
+            from_start = 0.0
             for a in range(3):
                 rings[found, a] = pose[3, a]
+                from_start += (pose[3, a] - rings[0, a]) * (pose[3, a] - rings[0, a])
             rings[found, 3], rings[found, 4], rings[found, 5] = radius, trust, purity
             found, missed = found + 1, 0
-            if found > 12 and math.hypot(math.hypot(pose[3, 0] - rings[0, 0], pose[3, 1] - rings[0, 1]),
-                                         pose[3, 2] - rings[0, 2]) < step:  # fmt: skip
+            if found > 12 and from_start < step * step:
                 break  # a closed ring has no end
         elif since_face <= 2 and rough < 0.4:
             break

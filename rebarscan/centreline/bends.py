@@ -5,7 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from rebarscan._numerics.arrays import Array, runs
-from rebarscan._numerics.lazy import ndimage
+from rebarscan._numerics.filters import (
+    running_mean,
+)
 from rebarscan.centreline.curve import Centreline
 
 _WIDEST_BEND = 14  # radius in diameters; mandrels give at most 8, and a test bows a bar far less
@@ -32,7 +34,7 @@ class Arc:
 
 def find_bends(line: Centreline, first: float, last: float) -> list[Arc]:
     """Each bend between two stations, from where its curvature begins to where it ends."""
-    curvature = ndimage.uniform_filter1d(line.curvature(), int(line.diameter / line.step) | 1)
+    curvature = running_mean(line.curvature(), int(line.diameter / line.step) | 1)
     tight = (curvature * line.diameter * _WIDEST_BEND > 1) & (line.stations > first) & (line.stations < last)
     spans = _joined(runs(tight), line)
     bends = []

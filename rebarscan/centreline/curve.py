@@ -5,8 +5,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from rebarscan._numerics.arrays import Array
-from rebarscan._numerics.jit import kernel
-from rebarscan._numerics.lazy import ndimage
+from rebarscan._numerics.filters import (
+    running_max,
+)
 from rebarscan._numerics.smoothing import interpolate_cubic, interpolate_rows, smooth
 
 _NODES_PER_DIAMETER = 48  # chords of a tight hook then stray by under 0.001 mm
@@ -82,7 +83,7 @@ def fit_centreline(stations: Array, centres: Array, weights: Array, diameter: fl
     supple, stiff = 0.22 * _KNOTS_PER_DIAMETER, 0.8 * _KNOTS_PER_DIAMETER
     trial = smooth(centres, weights, 0.5 * _KNOTS_PER_DIAMETER)
     bending = np.linalg.norm(np.diff(trial, 2, axis=0), axis=1) / spacing**2 * diameter
-    bent = ndimage.maximum_filter1d(np.pad(bending, 1), _KNOTS_PER_DIAMETER + 1) / _BENT
+    bent = running_max(np.pad(bending, 1), _KNOTS_PER_DIAMETER + 1) / _BENT
     knots = smooth(centres, weights, supple + (stiff - supple) / (1 + bent**4))
 
     position = np.linspace(0, len(knots) - 1, 4 * len(knots) - 3)
@@ -97,21 +98,15 @@ def fit_centreline(stations: Array, centres: Array, weights: Array, diameter: fl
 
 def _frames(tangents: Array) -> Array:
     """Angle 0 starts towards the file's next axis, so a bar along z has the thesis's θ = atan2(y, x)."""
-    frames = np.zeros((len(tangents), 3, 3))
-    frames[:, 2] = tangents
-    frames[0, 0, (np.abs(tangents[0]).argmax() + 1) % 3] = 1
-    _carry_normal(frames)
-    frames[:, 1] = np.cross(tangents, frames[:, 0])
-    return frames
+    # Each slice first takes any normal, which is then turned to follow the one before it without twist.
+    towards = np.eye(3)[(np.abs(tangents).argmax(axis=1) + 1) % 3]
+    normals = towards - tangents * _dots(towards, tangents)[:, None]
+    normals /= np.sqrt(_dots(normals, normals))[:, None]
+    across = np.cross(tangents, normals)
+    turn = np.cumsum(np.append(0, np.arctan2(_dots(normals[:-1], across[1:]), _dots(normals[:-1], normals[1:]))))
+    cosine, sine = np.cos(turn)[:, None], np.sin(turn)[:, None]
+    return np.stack([cosine * normals + sine * across, cosine * across - sine * normals, tangents], axis=1)
 
 
-@kernel
-def _carry_normal(frames: Array) -> None:
-    """Parallel transport: each normal is the one before, less its part along the new tangent."""
-    for i in range(len(frames)):
-        before = max(i - 1, 0)
-        along = 0.0
-        for a in range(3):
-            along += frames[before, 0, a] * frames[i, 2, a]
-        for a in range(3):
-            frames[i, 0, a] = (frames[before, 0, a] - along * frames[i, 2, a]) / (1 - along * along) ** 0.5
+def _dots(first: Array, second: Array) -> Array:
+    return np.asarray(np.einsum("ij,ij->i", first, second))

@@ -14,7 +14,7 @@ from rebarscan.errors import RebarScanError
 FEWEST_POINTS = 500
 SHORTEST_BAR = 1.2  # diameters; a ball passes for a cylinder of 1.1
 _SAMPLE_SIZES = (5_000, 40_000, 320_000)  # larger ones serve long bars, and bars lost in their surroundings
-_ANCHORS, _GUESSES = 160, 24
+_ANCHORS, _NEIGHBOURS, _GUESSES = 160, 12, 24
 _POINTS_PER_SQUARE_RADIUS = 40  # about 150 points in a ring
 _NEGLIGIBLE = 0.04  # of the points of each rod found
 _MOST_MISSES, _MANY = 4, 8  # lumps that were taken for rods; and rods
@@ -162,7 +162,9 @@ def _best_cylinder(sample: Array, fraction: float, radius: float | None) -> _See
         return None
     poses, radii = _guess_cylinders(sample)
     scores = np.zeros((len(radii), 4))
-    in_parallel(_cylinders.refine_cylinders, len(radii), sample, poses, radii, scores)
+    in_parallel(
+        _cylinders.refine_cylinders, len(radii), sample, poses, radii, scores, scratch=_cylinders.scratch_for(sample)
+    )
     cover, purity, trueness, count = scores.T
     # A slice of a solid or of a jumble may cover an arc too, but only a rod's arc is clean.
     merit = np.where((cover > 0.3) & (purity > np.where(cover < _MOSTLY_SEEN, 0.55, 0.45)), cover * purity, 0)
@@ -188,9 +190,11 @@ def _best_cylinder(sample: Array, fraction: float, radius: float | None) -> _See
 def _guess_cylinders(sample: Array) -> tuple[Array, Array]:
     """Poses and radii from pairs of nearby points whose normals cross, as they do on a cylinder's axis."""
     more = int(np.clip(len(sample) // _SAMPLE_SIZES[0], 1, 6))  # most of a large sample may be concrete
-    scatter = np.zeros((more * _ANCHORS, 3, 3))
-    in_parallel(_cylinders.neighbour_scatter, len(scatter), sample, scatter, 12)
-    anchors, normals = sample[: len(scatter)], np.linalg.eigh(scatter)[1][:, :, 0]
+    nearest = np.zeros((more * _ANCHORS, _NEIGHBOURS), np.int64)
+    in_parallel(_cylinders.find_neighbours, len(nearest), sample, nearest, np.full(nearest.shape, np.inf))
+    anchors, patches = sample[: len(nearest)], sample[nearest]
+    patches -= patches.mean(axis=1, keepdims=True)
+    normals = np.linalg.eigh(patches.transpose(0, 2, 1) @ patches)[1][:, :, 0]
     distances = np.sum([(each[:, None] - each) ** 2 for each in anchors.T], axis=0)
     distances[np.abs(normals @ normals.T) > (0.65 if more == 1 else 0.88)] = np.inf  # a narrow arc turns less
     paired = np.flatnonzero(np.isfinite(distances.min(axis=1)))
@@ -211,8 +215,8 @@ def _follow(search: _Search, seed: _Seed) -> Track | None:
 
     def tracked(cover: float) -> Track | None:
         def walk(direction: int) -> Array:
-            found, pose = np.zeros((_MOST_RINGS, 6)), seed.pose * np.array([[1], [direction], [direction], [1]])
-            return found[: _cylinders.follow(sample, pose, seed.radius, cover, found)]
+            found, pose = np.empty((_MOST_RINGS, 6)), seed.pose * np.array([[1], [direction], [direction], [1]])
+            return found[: _cylinders.follow(sample, pose, seed.radius, cover, found, *_cylinders.scratch_for(sample))]
 
         backwards, forwards = in_background(lambda: walk(-1)), walk(1)
         rings = _once_round(np.vstack([backwards()[:0:-1], forwards]))

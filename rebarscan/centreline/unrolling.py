@@ -7,7 +7,7 @@ from enum import IntEnum
 import numpy as np
 
 from rebarscan._numerics.arrays import Array
-from rebarscan._numerics.jit import exact_kernel, in_parallel, inlined_kernel, kernel
+from rebarscan._numerics.jit import in_parallel, inlined_kernel, kernel
 from rebarscan.centreline.curve import Centreline
 
 REACH = 1.3  # diameters from the centreline; anything farther is no part of the bar
@@ -24,6 +24,9 @@ class Fate(IntEnum):
     STRAY = 3
     OBJECT = 4
     TRIMMED = 5
+
+
+_DUPLICATE = int(Fate.DUPLICATE)
 
 
 @dataclass(frozen=True)
@@ -63,11 +66,12 @@ def polar_coordinates(points: Array, line: Centreline, reach: float = REACH) -> 
     nearest = np.full((size / voxel).astype(int) + 1, -1, np.int32)
     stride = max(int(voxel / line.step), 1)
     _mark_nearest((boxed - corner) / voxel, stride, limit / voxel + 1.5, nearest, np.full(nearest.shape, np.inf))
-    to_voxel = np.ascontiguousarray(np.c_[axes, -corner] / voxel)
+    voxels = np.ascontiguousarray(np.c_[axes, -corner] / voxel), nearest.shape, nearest.ravel()
     polar = np.empty((3, len(points)), np.float32)
     nodes = np.c_[line.frames.reshape(-1, 9), np.einsum("nij,nj->ni", line.frames, line.poles - middle)]
     geometry = (middle, nodes, line.start, line.step, limit)
-    in_parallel(_project, len(points), points, to_voxel, nearest, *geometry, polar, grain=_GRAIN)
+    scratch = np.empty(_BLOCK, np.int64), np.empty((2, _BLOCK))
+    in_parallel(_project, len(points), points, *voxels, *geometry, polar, grain=_GRAIN, scratch=scratch)
     return polar
 
 
@@ -78,13 +82,14 @@ def unroll(points: Array, line: Centreline) -> Unrolled:
     # A counting sort, in which each block of points fills its own part of every bucket.
     grouped, index = np.empty_like(polar), np.empty(len(points), np.int32)
     counts = np.zeros((min(len(points) // _GRAIN + 1, 16), len(edges)), np.int64)
-    in_parallel(_count_by_station, len(counts), polar[0], line.start, width, counts)
+    in_parallel(_group_by_station, len(counts), polar, line.start, width, counts, grouped, index[:0])
     places = np.ascontiguousarray(np.cumsum(counts.T).reshape(counts.T.shape).T - counts)
     starts = places[0].copy()
     in_parallel(_group_by_station, len(counts), polar, line.start, width, places, grouped, index)
     count = starts[-1]
     fate = np.zeros(count, np.uint8)
-    in_parallel(_mark_duplicates, len(starts) - 1, starts, grouped.view(np.uint32), fate, grain=64)
+    table = np.zeros(16 + 16 * np.diff(starts).max(), np.int32)
+    in_parallel(_mark_duplicates, len(starts) - 1, starts, grouped.view(np.uint32), fate, grain=64, scratch=(table,))
     return Unrolled(grouped[0, :count], grouped[1, :count], grouped[2, :count], index[:count], fate, starts, edges)
 
 
@@ -95,7 +100,8 @@ def _mark_nearest(nodes: Array, stride: int, reach: float, nearest: Array, dista
         for i in range(max(int(x - reach), 0), min(int(x + reach) + 1, nearest.shape[0])):
             for j in range(max(int(y - reach), 0), min(int(y + reach) + 1, nearest.shape[1])):
                 for k in range(max(int(z - reach), 0), min(int(z + reach) + 1, nearest.shape[2])):
-                    distance = (i + 0.5 - x) ** 2 + (j + 0.5 - y) ** 2 + (k + 0.5 - z) ** 2
+                    dx, dy, dz = i + 0.5 - x, j + 0.5 - y, k + 0.5 - z
+                    distance = dx * dx + dy * dy + dz * dz
                     if distance < distances[i, j, k]:
                         distances[i, j, k], nearest[i, j, k] = distance, node
 
@@ -113,7 +119,7 @@ def _turn(x: float, y: float) -> float:
 
 
 @inlined_kernel
-def _along(nodes: Array, node: int, axis: int, x: float, y: float, z: float) -> float:
+def _along(nodes: Array, node: int, axis: int | np.int64, x: float, y: float, z: float) -> float:
     """A point's coordinate on one axis of a node's frame."""
     n = np.uint32(node)
     return float(x * nodes[n, 3 * axis] + y * nodes[n, 3 * axis + 1] + z * nodes[n, 3 * axis + 2] - nodes[n, 9 + axis])
@@ -121,81 +127,74 @@ def _along(nodes: Array, node: int, axis: int, x: float, y: float, z: float) -> 
 
 @kernel
 def _project(
-    start: int, stop: int, points: Array, to_voxel: Array, nearest: Array,
-    middle: Array, nodes: Array, first_station: float, step: float, reach: float, polar: Array,
+    start: int, stop: int, points: Array, to_voxel: Array, shape: tuple[int, ...], nearest: Array, middle: Array,
+    nodes: Array, first_station: float, step: float, reach: float, polar: Array, found: Array, across: Array,
 ) -> None:  # fmt: skip
     """Nodes (n, 12) hold a frame, and its pole's coordinates in it. Short passes over a block pipeline well."""
-    last, found = len(nodes) - 2, np.empty(_BLOCK, np.int32)
-    u, v = np.empty(_BLOCK), np.empty(_BLOCK)
+    last, tangent, (x0, y0, z0) = len(nodes) - 2, np.int64(2), (middle[0], middle[1], middle[2])
     for first in range(start, stop, _BLOCK):
-        block, stations = points[first : min(first + _BLOCK, stop)], polar[0, first:]
-        for p in range(len(block)):
-            x, y, z = block[p, 0] - middle[0], block[p, 1] - middle[1], block[p, 2] - middle[2]
-            i = to_voxel[0, 0] * x + to_voxel[0, 1] * y + to_voxel[0, 2] * z + to_voxel[0, 3]
-            j = to_voxel[1, 0] * x + to_voxel[1, 1] * y + to_voxel[1, 2] * z + to_voxel[1, 3]
-            k = to_voxel[2, 0] * x + to_voxel[2, 1] * y + to_voxel[2, 2] * z + to_voxel[2, 3]
-            found[p] = -1
-            if 0 <= i < nearest.shape[0] and 0 <= j < nearest.shape[1] and 0 <= k < nearest.shape[2]:
-                n = nearest[np.uint32(i), np.uint32(j), np.uint32(k)]
-                if n >= 0:
-                    found[p] = min(max(int(n + _along(nodes, n, 2, x, y, z) / step), 0), last)
-        for p in range(len(block)):
-            x, y, z = block[p, 0] - middle[0], block[p, 1] - middle[1], block[p, 2] - middle[2]
-            n, u[p], v[p] = found[p], np.nan, np.nan
+        count, offset = np.uint32(min(_BLOCK, stop - first)), np.uint32(first)
+        for p in range(count):
+            x, y, z = points[offset + p, 0] - x0, points[offset + p, 1] - y0, points[offset + p, 2] - z0
+            voxel, inside = 0, True
+            for axis in range(3):
+                place = to_voxel[axis, 0] * x + to_voxel[axis, 1] * y + to_voxel[axis, 2] * z + to_voxel[axis, 3]
+                inside &= (place >= 0) & (place < shape[axis])
+                voxel = voxel * shape[axis] + int(place)
+            n = int(nearest[np.uint32(voxel)]) if inside else -1
+            found[p] = min(max(int(n + _along(nodes, n, tangent, x, y, z) / step), 0), last) if n >= 0 else -1
+        for p in range(count):
+            x, y, z = points[offset + p, 0] - x0, points[offset + p, 1] - y0, points[offset + p, 2] - z0
+            n, across[0, p] = found[p], np.nan
             for _ in range(12 if n >= 0 else 0):
-                ahead = _along(nodes, n, 2, x, y, z)
+                ahead = _along(nodes, n, tangent, x, y, z)
                 if -0.3 * step < ahead < 1.3 * step:
-                    share = ahead / (ahead - _along(nodes, n + 1, 2, x, y, z))
+                    share = ahead / (ahead - _along(nodes, n + 1, tangent, x, y, z))
                     if 0 < n + share < last:
-                        stations[p] = first_station + (n + share) * step
-                        u[p] = (1 - share) * _along(nodes, n, 0, x, y, z) + share * _along(nodes, n + 1, 0, x, y, z)
-                        v[p] = (1 - share) * _along(nodes, n, 1, x, y, z) + share * _along(nodes, n + 1, 1, x, y, z)
+                        polar[0, offset + p] = first_station + (n + share) * step
+                        for axis in range(2):
+                            here = _along(nodes, n, axis, x, y, z)
+                            across[axis, p] = here + share * (_along(nodes, n + 1, axis, x, y, z) - here)
                     break
                 n = min(max(int(n + ahead / step), 0), last)
-        turns, radii = polar[1, first:], polar[2, first:]
-        for p in range(len(block)):
-            turns[p], radii[p] = _turn(u[p], v[p]), math.sqrt(u[p] * u[p] + v[p] * v[p])
-        for p in range(len(block)):
-            if not radii[p] < reach:
-                stations[p] = turns[p] = radii[p] = np.nan
-
-
-@exact_kernel  # both passes must round alike
-def _count_by_station(start: int, stop: int, stations: Array, first: float, width: float, counts: Array) -> None:
-    for block in range(start, stop):
-        for station in stations[len(stations) * block // len(counts) : len(stations) * (block + 1) // len(counts)]:
-            if not math.isnan(station):
-                counts[block, np.uint32((station - first) / width)] += 1
-
-
-@exact_kernel
-def _group_by_station(
-    start: int, stop: int, polar: Array, first: float, width: float, places: Array, grouped: Array, index: Array
-) -> None:
-    for block in range(start, stop):
-        for p in range(len(index) * block // len(places), len(index) * (block + 1) // len(places)):
-            at = np.uint32(p)
-            if not math.isnan(polar[0, at]):
-                bucket = np.uint32((polar[0, at] - first) / width)
-                to = np.uint32(places[block, bucket])
-                places[block, bucket] += 1
-                grouped[0, to], grouped[1, to], grouped[2, to], index[to] = polar[0, at], polar[1, at], polar[2, at], p
+        for p in range(count):
+            u, v = across[0, p], across[1, p]
+            polar[1, offset + p], polar[2, offset + p] = _turn(u, v), math.sqrt(u * u + v * v)
+        for p in range(count):
+            if not polar[2, offset + p] < reach:
+                polar[0, offset + p] = polar[1, offset + p] = polar[2, offset + p] = np.nan
 
 
 @kernel
-def _mark_duplicates(start: int, stop: int, starts: Array, bits: Array, fate: Array) -> None:
+def _group_by_station(
+    start: int, stop: int, polar: Array, first: float, width: float, places: Array, grouped: Array, index: Array
+) -> None:
+    """With no room in `index`, it only counts."""
+    count = polar.shape[1]
+    for block in range(start, stop):
+        for p in range(np.uint32(count * block // len(places)), np.uint32(count * (block + 1) // len(places))):
+            if not math.isnan(polar[0, p]):
+                bucket = np.uint32((polar[0, p] - first) / width)
+                to = np.uint32(places[block, bucket])
+                places[block, bucket] += 1
+                if len(index):
+                    grouped[0, to], grouped[1, to], grouped[2, to], index[to] = polar[0, p], polar[1, p], polar[2, p], p
+
+
+@kernel
+def _mark_duplicates(start: int, stop: int, starts: Array, bits: Array, fate: Array, table: Array) -> None:
+    """The hash table holds one more than a point's number. What earlier buckets left in it counts as empty."""
     for bucket in range(start, stop):
-        size = 16
-        while size < 8 * (starts[bucket + 1] - starts[bucket]):
+        size, first = 16, starts[bucket]
+        while size < 8 * (starts[bucket + 1] - first):
             size *= 2
-        table = np.zeros(size, np.int32)
-        for p in range(starts[bucket], starts[bucket + 1]):
-            mixed = np.int64(bits[0, p]) * 73856093 + np.int64(bits[1, p]) * 19349663 + np.int64(bits[2, p]) * 83492791
-            slot = (mixed >> 12) & (size - 1)
-            while table[slot] > 0:
+        for p in range(np.uint32(first), np.uint32(starts[bucket + 1])):
+            station, turn, radius = bits[0, p], bits[1, p], bits[2, p]
+            slot = (int(station) * 73856093 + int(turn) * 19349663 + int(radius) * 83492791) >> 12 & (size - 1)
+            while table[slot] > first:
                 q = table[slot] - 1
-                if bits[0, q] == bits[0, p] and bits[1, q] == bits[1, p] and bits[2, q] == bits[2, p]:
-                    fate[p] = Fate.DUPLICATE.value
+                if bits[0, q] == station and bits[1, q] == turn and bits[2, q] == radius:
+                    fate[p] = _DUPLICATE
                     break
                 slot = (slot + 1) & (size - 1)
             else:

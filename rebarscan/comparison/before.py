@@ -94,7 +94,8 @@ class Registered:
     def laid_out(self, values: Array, own: RolledPattern) -> Array:
         laid = np.empty((own.grid.rows, own.grid.columns), np.float32)
         rows = np.clip(self.registration.stations / self.earlier.pattern.grid.step, 0, len(values) - 1.001)
-        in_parallel(_warp, len(laid), np.ascontiguousarray(values), rows, self.registration.turn % 1, laid, grain=200)
+        arguments = np.ascontiguousarray(values), rows, self.registration.turn % 1, laid
+        in_parallel(_warp, len(laid), *arguments, grain=200, scratch=(np.empty(2 * values.shape[1] + 2, np.float32),))
         return laid
 
     def moved(self, pattern: RolledPattern, better: RolledPattern) -> Registered:
@@ -197,8 +198,8 @@ def _relief(pattern: RolledPattern, surface: Surface, usable: Array) -> tuple[Ar
 
 
 @kernel
-def _warp(start: int, stop: int, values: Array, rows: Array, turn: Array, laid: Array) -> None:
-    columns, ring = values.shape[1], np.empty(2 * values.shape[1] + 2, np.float32)
+def _warp(start: int, stop: int, values: Array, rows: Array, turn: Array, laid: Array, ring: Array) -> None:
+    columns = values.shape[1]
     for i in range(start, stop):
         row = int(rows[i])
         for j in range(columns):

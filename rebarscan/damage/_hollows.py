@@ -11,34 +11,31 @@ from rebarscan._numerics.jit import kernel
 _STANDS_OUT = 0.2  # of a pit's depth; corroded steel is about a seventh as rough as it is deep
 _FEWEST_CELLS = 9  # fewer are the corner of a rib
 _SPILT = 0.7  # of the greatest mean depth of water
-_AREA, _SUM, _FIRST, _LAST, _LEFT, _RIGHT, _VOLUME, _BEST, _CLOSED = range(9)
+_AREA, _SUM, _VOLUME, _LEVEL, _FIRST, _LAST, _LEFT, _RIGHT, _BEST, _CLOSED, _IS_PIT = range(11)
 
 
 @kernel
 def measure(
-    runs: Array, depth: Array, radius: Array, unthinned: Array, rows: int, columns: int, cells: Array
-) -> tuple[float, int, int, float]:
-    """A patch's depth before yield with its place, the columns that it covers, and Σ depth · mean radius."""
-    deepest, at, volume, width = -1.0, 0, 0.0, 0
-    covered = np.zeros(depth.shape[1], np.bool_)
+    runs: Array, depth: Array, radius: Array, unthinned: Array, rows: int, cell_of: Array, cells: Array, covered: Array
+) -> tuple[float, int, float]:
+    """A patch's depth before yield with its place, and Σ depth · mean radius. It marks the columns `covered`."""
+    deepest, at, volume = -1.0, 0, 0.0
     for run in range(len(runs)):
         row = runs[run, 0]
-        for column in range(runs[run, 1], runs[run, 2]):
-            lost = depth[row, column]
-            own, gone = lost * unthinned[row], lost * (radius[row, column] + lost / 2)
-            i, j = row // rows, column // columns
+        i, factor, first = row // rows, unthinned[row], row * depth.shape[1]
+        for column in range(np.uint32(runs[run, 1]), np.uint32(runs[run, 2])):
+            lost, j = depth[row, column], cell_of[column]
+            own, gone = lost * factor, lost * (radius[row, column] + lost / 2)
             volume += gone
             cells[2, i, j] += gone
-            width += not covered[column]
             covered[column] = True
             if own > cells[0, i, j]:
-                cells[0, i, j], cells[1, i, j] = own, row * depth.shape[1] + column
+                cells[0, i, j], cells[1, i, j] = own, first + column
             if own > deepest:
-                deepest, at = own, row * depth.shape[1] + column
-    return deepest, at, width, volume
+                deepest, at = own, first + column
+    return deepest, at, volume
 
 
-@kernel
 def outline(cells: Array, order: Array, least: float, step: float, longest: float) -> Array:
     """Fills the hollows as if with water, from the deepest cell in `order` to the shallowest.
 
@@ -46,21 +43,32 @@ def outline(cells: Array, order: Array, least: float, step: float, longest: floa
     level at which its water was deepest on average, before it spilt over its surroundings or met another pit.
     Returns for each pit its deepest cell, first and last row, columns, volume, and whether it fills its patch.
     """
-    rows, columns = cells.shape[1], cells.shape[2]
-    rank, parent = np.full(rows * columns, -1), np.empty(len(order), np.int64)
-    level, pool = np.empty(len(order)), np.zeros((len(order), 9))
-    rims, count = np.zeros((len(order), 6)), 0
-    is_pit = np.zeros(len(order), np.bool_)
-    for new in range(len(order)):
-        row, column = order[new] // columns, order[new] % columns
-        rank[order[new]] = parent[new] = own = new
-        level[new] = now = cells[0, row, column]
-        pool[new, _AREA], pool[new, _SUM], pool[new, _VOLUME] = 1, now, cells[2, row, column]
-        pool[new, _FIRST] = pool[new, _LAST] = row
+    depth, _, volume = cells.reshape(3, -1)
+    row, column = np.divmod(order, cells.shape[2])
+    pools, rims = np.zeros((len(order), 11)), np.zeros((len(order), 4))
+    pools[:, _AREA], pools[:, _VOLUME] = 1, volume[order]
+    pools[:, _LEVEL] = pools[:, _SUM] = depth[order]
+    pools[:, _FIRST] = pools[:, _LAST] = row
+    rank, parent = np.full((cells.shape[1] + 2, cells.shape[2]), len(order)), np.arange(len(order))
+    rank[row + 1, column] = parent
+    _flood(row, column, rank.take(np.arange(-1, rank.shape[1] + 1), 1, mode="wrap"), step, longest, parent, pools, rims)
+    whole = parent == np.arange(len(order))
+    stands_alone = (parent == 0) | ((pools[:, _LEVEL] >= least) & (pools[:, _AREA] >= _FEWEST_CELLS))
+    pits = np.flatnonzero((pools[:, _IS_PIT] > 0) | (whole & stands_alone))
+    return np.column_stack([order[pits], rims[pits], whole[pits] & (pools[pits, _CLOSED] == 0)])
+
+
+@kernel
+def _flood(
+    rows: Array, columns: Array, rank: Array, step: float, longest: float, parent: Array, pools: Array, rims: Array
+) -> None:
+    """Each cell starts as a pool of its own. `rank` is its place in the order, on a grid with a border."""
+    around = rank.shape[1] - 2
+    for new in range(len(parent)):
+        own, now = new, pools[new, _LEVEL]
         for side in range(9):
-            i, j = row + side // 3 - 1, (column + side % 3 - 1 + columns) % columns
-            other = rank[i * columns + j] if 0 <= i < rows else -1
-            if other < 0:
+            other = rank[rows[new] + side // 3, columns[new] + side % 3]
+            if other >= new:
                 continue
             while parent[other] != other:
                 parent[other] = parent[parent[other]]
@@ -68,31 +76,22 @@ def outline(cells: Array, order: Array, least: float, step: float, longest: floa
             if other == own:
                 continue
             own, other = min(own, other), max(own, other)
-            parent[other] = own
-            if level[other] - now >= max(step, _STANDS_OUT * level[other]) and pool[other, _AREA] >= _FEWEST_CELLS:
-                is_pit[other] = True
-                pool[own, _CLOSED] = pool[other, _CLOSED] = 1
-            apart = (order[other] - order[own] + columns // 2) % columns - columns // 2
-            pool[own, _AREA] += pool[other, _AREA]
-            pool[own, _SUM] += pool[other, _SUM]
-            pool[own, _VOLUME] += pool[other, _VOLUME]
-            pool[own, _FIRST] = min(pool[own, _FIRST], pool[other, _FIRST])
-            pool[own, _LAST] = max(pool[own, _LAST], pool[other, _LAST])
-            pool[own, _LEFT] = min(pool[own, _LEFT], pool[other, _LEFT] + apart)
-            pool[own, _RIGHT] = max(pool[own, _RIGHT], pool[other, _RIGHT] + apart)
-        water = pool[own, _SUM] / pool[own, _AREA] - now
-        spilt = water < _SPILT * pool[own, _BEST] and level[own] - now >= max(step, _STANDS_OUT * level[own])
-        if spilt or pool[own, _LAST] - pool[own, _FIRST] > longest:
-            pool[own, _CLOSED] = 1
-        if water >= pool[own, _BEST] and not pool[own, _CLOSED]:
-            pool[own, _BEST] = water
-            rims[own, 1], rims[own, 2], rims[own, 4] = pool[own, _FIRST], pool[own, _LAST], pool[own, _VOLUME]
-            rims[own, 3] = pool[own, _RIGHT] - pool[own, _LEFT] + 1
-    for each in range(len(order)):
-        whole = parent[each] == each
-        if is_pit[each] or (whole and (each == 0 or (level[each] >= least and pool[each, _AREA] >= _FEWEST_CELLS))):
-            for part in range(1, 5):
-                rims[count, part] = rims[each, part]
-            rims[count, 0], rims[count, 5] = order[each], whole and not pool[each, _CLOSED]
-            count += 1
-    return rims[:count]
+            parent[other], pool, lesser = own, pools[own], pools[other]
+            if lesser[_LEVEL] - now >= max(step, _STANDS_OUT * lesser[_LEVEL]) and lesser[_AREA] >= _FEWEST_CELLS:
+                lesser[_IS_PIT] = pool[_CLOSED] = lesser[_CLOSED] = 1
+            apart = (columns[other] - columns[own] + around // 2) % around - around // 2
+            for part in range(_AREA, _VOLUME + 1):
+                pool[part] += lesser[part]
+            pool[_FIRST], pool[_LAST] = min(pool[_FIRST], lesser[_FIRST]), max(pool[_LAST], lesser[_LAST])
+            pool[_LEFT], pool[_RIGHT] = (
+                min(pool[_LEFT], lesser[_LEFT] + apart),
+                max(pool[_RIGHT], lesser[_RIGHT] + apart),
+            )
+        pool = pools[own]
+        water, top, bottom = pool[_SUM] / pool[_AREA] - now, pool[_FIRST], pool[_LAST]
+        spilt = water < _SPILT * pool[_BEST] and pool[_LEVEL] - now >= max(step, _STANDS_OUT * pool[_LEVEL])
+        if spilt or bottom - top > longest:
+            pool[_CLOSED] = 1
+        elif water >= pool[_BEST] and not pool[_CLOSED]:
+            pool[_BEST], rims[own, 0], rims[own, 1] = water, top, bottom
+            rims[own, 2], rims[own, 3] = pool[_RIGHT] - pool[_LEFT] + 1, pool[_VOLUME]

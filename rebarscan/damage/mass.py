@@ -5,7 +5,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from rebarscan._numerics.arrays import Array
-from rebarscan._numerics.lazy import ndimage
+from rebarscan._numerics.filters import (
+    running_mean,
+)
 from rebarscan.notices import Notice, notice
 from rebarscan.surface import SlicedBar, Status
 
@@ -34,7 +36,7 @@ def mass_of(bar: SlicedBar, loss: Array) -> Mass:
     stations, whole = bar.stations, bar.status <= Status.EXCLUDED
     # Ribs average out over two diameters.
     reach = bar.surface.grid.rows_in(2 * bar.diameter)
-    nearby = ndimage.uniform_filter1d(bar.sections.area[whole], min(reach, whole.sum()))
+    nearby = running_mean(bar.sections.area[whole], min(reach, whole.sum()))
     area = np.where(whole, bar.sections.area, np.interp(stations, stations[whole], nearby))
     volume = float(area.mean() * bar.length)
     lost = max(float(np.interp(stations, stations[bar.measured], loss[bar.measured]).mean() * bar.length), 0.0)

@@ -48,12 +48,13 @@ def find_hollows(bar: SlicedBar, intact: IntactSurface, depth: Array, stretch: A
     rows, columns = (max(round(_CELL * grid.diameter / size), 1) for size in (grid.step, grid.arc))
     cells = np.zeros((3, -(-grid.rows // rows), -(-grid.columns // columns)))
     before_yield, found = np.r_[0, np.cumsum(grid.step / stretch)], {}
-    unthinned = np.sqrt(stretch)
+    unthinned, cell_of = np.sqrt(stretch), np.arange(grid.columns, dtype=np.uint32) // columns
     for runs in patches(certain > rim, (certain > floor) & surface.seen):
         if (runs[:, 2] - runs[:, 1]).sum() >= _FEWEST_CELLS:
-            lowest, at, width, volume = _hollows.measure(runs, depth, surface.radius, unthinned, rows, columns, cells)
+            covered = np.zeros(grid.columns, bool)
+            lowest, at, volume = _hollows.measure(runs, depth, surface.radius, unthinned, rows, cell_of, cells, covered)
             length = before_yield[runs[-1, 0] + 1] - before_yield[runs[0, 0]]
-            found[at] = _pit(grid, at, lowest, length, width, volume)
+            found[at] = _pit(grid, at, lowest, length, int(np.count_nonzero(covered)), volume)
 
     deepest, place, _ = cells.reshape(3, -1)
     corroded = np.flatnonzero(deepest)

@@ -5,7 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from rebarscan._numerics.arrays import Array, median, quantile
-from rebarscan._numerics.lazy import ndimage
+from rebarscan._numerics.filters import (
+    opening,
+)
 from rebarscan._numerics.smoothing import penalty_bands, smooth_jointly
 from rebarscan.centreline import Centreline, Fate, PointSample, Track, find_bends, fit_centreline, unroll
 from rebarscan.centreline.bends import choose_hook
@@ -66,8 +68,8 @@ def _centres(sample: Array, density: float, line: Centreline, first: float, last
 def _centres_of_arcs(surface: Surface, course: Course) -> tuple[Array, float]:
     """Of one circle that rests on the core between the ribs, for a bar that is seen in part. Also its diameter."""
     grid, seen = surface.grid, surface.seen
-    core = ndimage.grey_opening(np.where(seen, surface.radius, np.inf), (ROWS_PER_DIAMETER + 1, 1), mode="mirror")
-    core = np.where(seen, ndimage.grey_opening(np.where(seen, core, 0), (1, 3), mode="wrap"), 0)
+    core = opening(np.where(seen, surface.radius, np.inf), (ROWS_PER_DIAMETER + 1, 1), "mirror")
+    core = np.where(seen, opening(np.where(seen, core, 0), (1, 3), "wrap"), 0)
     circle = np.array([np.cos(grid.angles), np.sin(grid.angles)])
     # It is the axis in space that is straight, however the line wavers.
     stiffness = np.where(course.bent, 1.0, _ARC_STIFFNESS)

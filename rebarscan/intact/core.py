@@ -8,7 +8,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from rebarscan._numerics.arrays import Array, median
-from rebarscan._numerics.lazy import ndimage
+from rebarscan._numerics.filters import (
+    opening,
+)
 from rebarscan.intact import priors
 from rebarscan.relief import RolledPattern, is_indented
 from rebarscan.relief.cells import COLUMNS
@@ -34,7 +36,7 @@ class Core:
         for _ in range(3):  # without the long ribs
             level = circle @ np.linalg.lstsq(circle[below], floor[below], rcond=None)[0]
             below = known & (floor < level + 0.01 * diameter)
-        core = level + ndimage.grey_opening((floor - level) * known, round(_LONG_RIB * len(floor)), mode="wrap")
+        core = level + opening((floor - level) * known, round(_LONG_RIB * len(floor)), "wrap")
         own = (template.mean(axis=0) - core).reshape(COLUMNS, width).mean(axis=1)
         either = np.flatnonzero(shown | np.roll(shown, COLUMNS // 2))
         relief = np.where(shown, own, np.roll(own, COLUMNS // 2))[either]

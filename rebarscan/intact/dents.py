@@ -5,8 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from rebarscan._numerics.arrays import Array, median
-from rebarscan._numerics.lazy import ndimage
-from rebarscan.surface import Grid
+from rebarscan._numerics.filters import (
+    ON_BAR,
+    running_max,
+    running_mean,
+)
+from rebarscan.surface import Grid, labels_of
 
 _SHALLOWEST = 0.28  # mm; the lip of a shallower one is lost in the texture
 _WIDEST = 0.2  # diameters from the middle to half the depth
@@ -35,10 +39,7 @@ def find_dents(
     coarse = height[:: every[0], :: every[1]] * usable[:: every[0], None]
     if coarse.min() > -_SHALLOWEST:
         return [], None, None
-    modes = ("nearest", "wrap")
-    lipped = (
-        ndimage.maximum_filter(ndimage.uniform_filter(coarse, (1, 3), mode=modes), (13, 5), mode=modes) > 2.5 * scatter
-    )
+    lipped = running_max(running_mean(coarse, (1, 3), ON_BAR), (13, 5), ON_BAR) > 2.5 * scatter
     spots = np.argwhere(lipped & (coarse < -_SHALLOWEST))
     spots = spots[np.argsort(coarse[*spots.T])]
     dents, added, tried = list[Dent](), np.zeros_like(height), 0
@@ -73,7 +74,7 @@ def _dent_at(
     cells = np.ix_(rows, columns % grid.columns)
     local, places = height[cells], np.array(np.meshgrid(rows * grid.step, columns * grid.arc, indexing="ij"))
     middle, level = (spot[0] - rows[0], spot[1] - columns[0]), float(median(local[::3, ::3]))
-    labels, _ = ndimage.label(local < (local[middle] + level) / 2)
+    labels = labels_of(local < (local[middle] + level) / 2)
     hollow = labels == labels[middle]
     if level - local[middle] < _SHALLOWEST or not 5 < hollow.sum() < np.pi * (_WIDEST * grid.diameter) ** 2 / (
         grid.step * grid.arc

@@ -12,13 +12,18 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from rebarscan._numerics.arrays import Array, masked_quantile, quantile, within
-from rebarscan._numerics.lazy import ndimage
+from rebarscan._numerics.filters import (
+    ON_BAR,
+    opening,
+    running_mean,
+    running_median,
+)
 from rebarscan._numerics.smoothing import band_product, penalty_bands, smooth_jointly
 from rebarscan.intact import _weighing, priors
 from rebarscan.intact.core import Core
 from rebarscan.intact.priors import Course
 from rebarscan.intact.texture import DENSITIES, Texture
-from rebarscan.relief.cells import COLUMNS, Cells
+from rebarscan.relief.cells import COLUMNS, Cells, neighbourhood_mean
 from rebarscan.settings import Spans
 
 _SHARP_ENOUGH = 0.0018  # diameters of blur; with more, corroded rings would pass for intact and shape the outline
@@ -26,6 +31,8 @@ _SIZE_STEP = 0.25  # of the texture's height, from row to row, where the size is
 _SETTLED = 0.1  # of the texture's height, root mean square; each further pass would move it half as far
 _LUMP = 8.0  # mm; a swelling that is shorter may be residue
 _CIRCLE = np.array([wave(2 * np.pi * np.arange(COLUMNS) / COLUMNS) for wave in (np.cos, np.sin)])
+_PLAINLY_BELOW = 2.5  # standard deviations
+_RIM, _CLEAR = (11, 7), np.exp(0.7)  # rows and columns of a patch's shallow rim, and the odds gained far from any
 _BLUR_IN_BENDS = 3  # times that of a straight leg, while the bend's flattening is not yet known
 
 
@@ -55,7 +62,7 @@ class Fitter:
         self._circle = np.array([np.cos(cells.angle), np.sin(cells.angle)])
         formed = [share[:, None] * priors.forming_waves(cells.angle) for share in course.forming]
         self._shapes = np.concatenate([self._circle, *formed])
-        self._transitions = ndimage.uniform_filter1d(course.forming * (1 - course.forming), 3, axis=1)
+        self._transitions = running_mean(course.forming * (1 - course.forming), 3)
         self._typical = _typical_outline(cells) if core is None else core.relief - core.relief.mean()
 
     @property
@@ -86,7 +93,7 @@ class Fitter:
         known = cells.seen.mean(axis=1) >= min(0.5, 0.8 * cells.seen.mean(axis=1).max())
         size = fit.size + np.nan_to_num(masked_quantile(self.heights(fit), cells.seen, 0.7, axis=1))
         size = np.interp(cells.stations, cells.stations[known], size[known])
-        return np.asarray(ndimage.median_filter(size, 7, mode="nearest"))  # or a ring of residue would be the bar
+        return running_median(size, 7, "nearest")  # or a ring of residue would be the bar
 
     def heights(self, fit: BarFit) -> Array:
         """Of the cells above the fitted bar."""
@@ -155,11 +162,13 @@ class Fitter:
             np.exp(np.maximum(texture.excess(cells) - 1, 0), dtype=np.float32) - 1
         ).astype(float)
         intact, weight = np.empty_like(height), np.empty_like(height)
-        odds = texture.odds(cells)
+        odds, rim = texture.odds(cells), np.zeros(height.shape, np.float32)
         if mind_rims:
-            _weighing.doubt_faint_roughness(odds, cells.roughness - texture.roughness, fit.intact)
-        known = (cells.seen, variance, coarseness, odds, fit.intact, DENSITIES)
-        _weighing.weigh(height, *known, mind_rims, intact, weight)
+            odds *= _CLEAR * texture.faint_roughness(cells, fit.intact)
+            below = cells.seen & (height < -_PLAINLY_BELOW * np.sqrt(variance))
+            rim = running_mean(below.astype(np.float32), _RIM, ON_BAR)
+        around = neighbourhood_mean(fit.intact), rim
+        _weighing.weigh(height, cells.seen, variance, coarseness, odds, *around, DENSITIES, intact, weight)
         if cells.marked is not None:  # such steel holds the fit from below too
             intact[cells.marked > 0], weight[cells.marked > 0] = 1, 1 / variance[cells.marked > 0]
         return height, weight / texture.patch, intact
@@ -247,7 +256,7 @@ def _typical_outline(cells: Cells) -> Array:
     cover = cells.seen.mean(axis=1)
     size = (cells.radius * cells.seen).sum(axis=1) / np.maximum(cells.seen.sum(axis=1), 1)
     whole = cover >= min(0.7, cover.max())
-    bare = ndimage.grey_opening(np.where(whole, size, 0), min(max(7, round(_LUMP / cells.step)), whole.sum() // 3 + 1))
+    bare = opening(np.where(whole, size, 0), min(max(7, round(_LUMP / cells.step)), whole.sum() // 3 + 1))
     whole &= (bare > 0) | ~bare.any()
     thickest, top = np.quantile(bare[whole], [0.88, 0.96])
     thick = whole & (bare >= min(thickest, top * (1 - priors.ROLLED_DRIFT)))

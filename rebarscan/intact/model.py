@@ -7,7 +7,9 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from rebarscan._numerics.arrays import Array, median
-from rebarscan._numerics.lazy import ndimage
+from rebarscan._numerics.filters import (
+    opening,
+)
 from rebarscan._numerics.smoothing import interpolate_cubic
 from rebarscan.intact.core import Core
 from rebarscan.intact.fitting import BarFit, Fitter, smooth_share
@@ -77,7 +79,7 @@ class RolledBar:
         if pattern.is_ribbed:
             # A rib and its valleys must count alike, though a mark has made the rib look corroded.
             rows = round(pattern.pitches(self.usable)[0] / self.fitter.cells.step)
-            weight = ndimage.grey_opening(self._scatter(), (rows, 1)) ** -2.0
+            weight = opening(self._scatter(), (rows, 1)) ** -2.0
             pattern, marks = with_own_ribs(pattern, self.bar.surface, self.usable, weight)
         fitter = _fitter_on(pattern, self.bar, self.usable, self.fitter.course)
         return replace(self, pattern=pattern, fitter=fitter, marks=marks).settled()

@@ -5,7 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 from rebarscan._numerics.arrays import Array
-from rebarscan._numerics.lazy import ndimage
+from rebarscan._numerics.filters import (
+    ON_BAR,
+    running_max,
+)
 from rebarscan.surface import Surface, bridged, patches
 
 _LOWEST = 0.08  # mm; less is the steel's own scale
@@ -23,9 +26,7 @@ def without_residue(
     Intact steel scatters about `intact` by `scatter` in mm, and by the variance in `slack`.
     """
     grid, height, least_peak = surface.grid, surface.radius - intact, max(_LOWEST, _PEAK_SIGMAS * scatter)
-    rows = np.flatnonzero(
-        ndimage.maximum_filter1d(usable & (height.max(axis=1) > least_peak), grid.rows_in(grid.diameter))
-    )
+    rows = np.flatnonzero(running_max(usable & (height.max(axis=1) > least_peak), grid.rows_in(grid.diameter)))
     height, spread = height[rows], np.sqrt(slack[rows] + np.float32(scatter**2))
     peaks = (height > np.maximum(least_peak, _PEAK_SIGMAS * spread)) & surface.seen[rows] & usable[rows, None]
     if not peaks.any():
@@ -44,7 +45,7 @@ def without_residue(
     if not volumes:
         return surface, np.zeros(0)
     skirt = (2 * round(_SKIRT / grid.step) + 1, 2 * round(_SKIRT / grid.arc) + 1)
-    covered = ndimage.maximum_filter(covered, skirt, mode=("nearest", "wrap"))
+    covered = running_max(covered, skirt, ON_BAR)
     under = bridged(replace(grid, rows=len(rows)), height.copy(), ~covered).radius
     radius = surface.radius.copy()
     radius[rows] -= np.maximum(height - under, 0)

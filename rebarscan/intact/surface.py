@@ -7,7 +7,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from rebarscan._numerics.arrays import Array, within
-from rebarscan._numerics.lazy import ndimage
+from rebarscan._numerics.filters import (
+    running_max,
+)
 from rebarscan.intact import priors
 from rebarscan.intact.dents import Dent, find_dents
 from rebarscan.intact.fitting import BarFit, smooth_share
@@ -60,7 +62,7 @@ def lay_out_intact(model: RolledBar, fit: BarFit, sizes: Sizes, found: bool) -> 
 
     if bar.broken is not None:  # its strain rises steeply, and a cell places that no better than its own length
         rise = np.abs(np.gradient(pattern.scale, surface.grid.step)) * pattern.mean_radius
-        rise = ndimage.maximum_filter1d(rise, surface.grid.rows_in(bar.diameter / 2))
+        rise = running_max(rise, surface.grid.rows_in(bar.diameter / 2))
         slack += ((cells.step * rise[:, None]) ** 2).astype(np.float32)
     if surface.window is not None:
         surface = replace(surface, radius=np.where(surface.window, surface.radius, radius))

@@ -5,7 +5,11 @@ from dataclasses import replace
 import numpy as np
 
 from rebarscan._numerics.arrays import Array, quantile, runs
-from rebarscan._numerics.lazy import ndimage
+from rebarscan._numerics.filters import (
+    ON_BAR,
+    running_max,
+    running_median,
+)
 from rebarscan.relief.rib_search import mean_over_ribs
 from rebarscan.surface import Surface
 
@@ -25,7 +29,7 @@ def without_teeth(
     height = (surface.radius[rows] - intact[rows]) * usable[rows, None]
     power = (np.abs(np.fft.rfft(np.diff(height, axis=0), axis=0)) ** 2).sum(axis=1)
     pitches = (len(rows) - 1) * grid.step / np.maximum(np.arange(len(power)), 1)
-    about = ndimage.median_filter(power, len(power) // 10 | 1, mode="nearest")
+    about = running_median(power, len(power) // 10 | 1, "nearest")
     possible = (pitches > _PITCHES[0]) & (pitches < _PITCHES[1]) & (power > _CLEAR * about)
     if not possible.any():
         return surface, None
@@ -38,14 +42,14 @@ def without_teeth(
     depth = 2**0.5 * np.abs(mean_over_ribs(in_step, _TEETH * pitch / 2, grid.step))
     marked = depth > max(_SHALLOWEST, quantile(depth, 0.99) / 4)
     # Ribs that are fitted badly leave some of every pitch, all along the bar.
-    score = ndimage.median_filter(depth.mean(axis=1), grid.rows_in(2 * _TEETH * pitch), mode="mirror")
+    score = running_median(depth.mean(axis=1), grid.rows_in(2 * _TEETH * pitch), "mirror")
     gripped = runs((score > (score.min() + score.max()) / 2) & marked.any(axis=1))
     spans = [(start, stop) for start, stop in gripped if (stop - start) * grid.step > _TEETH * pitch]
     if not spans:
         return surface, None
     start, stop, margin = spans[0][0], max(stop for _, stop in spans), grid.rows_in(_TEETH * pitch / 2)
     marked[: max(start - margin, 0)] = marked[stop + margin :] = False
-    marked = ndimage.maximum_filter(marked, (grid.rows_in(3 * pitch), grid.columns // 16 | 1), mode=("nearest", "wrap"))
+    marked = running_max(marked, (grid.rows_in(3 * pitch), grid.columns // 16 | 1), ON_BAR)
     radius = surface.radius.copy()
     radius[rows] -= (ripple * marked).astype(np.float32)
     first, last = sorted(grid.stations[rows[[start, stop - 1]]].tolist())

@@ -10,14 +10,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from rebarscan._numerics.arrays import Array, quantile
+from rebarscan._numerics.filters import ON_BAR, running_mean
 from rebarscan.intact import _weighing
-from rebarscan.relief.cells import Cells
+from rebarscan.relief.cells import Cells, neighbourhood_mean
 
 _ROUGHNESS_SCATTER = 0.45  # of the logarithm, between intact cells
 _SMOOTH_ODDS, _ROUGH_ODDS, _UNKNOWN_ODDS = 1.5, -3.0, -0.5  # logarithms
 _MARKED_ODDS = 3.0, -15.0  # the same, of what the user marked as intact and as corroded
 _CORRODED = 0.45  # density of shallow corrosion, over that of intact steel at its mean
 _RESIDUE, _RESIDUE_DECAY = 0.02, 0.5  # the same just above the bar, and its fall for each standard deviation
+_POOL, _FAINT = (15, 7), 5.0  # rows and columns that roughness is pooled over, and the log-odds for each unit of it
 _LEAST_HEIGHT = 0.00015  # diameters; no bar keeps its outline more closely
 
 
@@ -64,15 +66,31 @@ class Texture:
         """
         # Steel between pits is intact, though it looks rough, so no cell speaks against a bar that it touches.
         per_mm, odds = variance**-0.5, np.maximum(self.odds(cells), _CORRODED * (1 - 0.5**1.5))
-        table = _weighing.ring_likelihoods(height * per_mm, per_mm, drops, odds, cells.seen, DENSITIES)
-        return np.asarray(table - np.log(_CORRODED) * cells.seen.sum(axis=1, keepdims=True))
+        table = np.ones(drops.shape)
+        _weighing.ring_likelihoods(height * per_mm, per_mm, drops, odds, cells.seen, DENSITIES, table)
+        return np.asarray(np.log(table) - np.log(_CORRODED) * cells.seen.sum(axis=1, keepdims=True))
+
+    def faint_roughness(self, cells: Cells, intact: Array) -> Array:
+        """A factor on the odds. Seemingly intact steel that is a little rough over a wide area may be corroded."""
+        weight = intact * cells.shows_roughness
+        pooled = running_mean([weight, weight * self._departure(cells)], (1, *_POOL), ("nearest", *ON_BAR))
+        return np.asarray(np.exp(-_FAINT * np.clip(pooled[1] / (pooled[0] + 0.05), -0.1, 0.5), dtype=np.float32))
+
+    def _departure(self, cells: Cells) -> Array:
+        return np.where(cells.shows_roughness, cells.roughness - self.roughness, 0)
 
     def measured(self, cells: Cells, height: Array, intact: Array) -> Texture:
-        """From the cells that are intact, with their heights above the fit."""
-        flatness = cells.seen / (1 + cells.slack / self.height**2) ** 2
-        variance, step, rougher = _weighing.texture_sums(height, intact, flatness, cells.roughness - self.roughness)
+        """From the cells that lie well inside intact steel, with their heights above the fit."""
+        inner = (neighbourhood_mean(intact) / (1 + cells.slack / self.height**2)) ** 2 * cells.seen
+        rougher = np.vdot(inner, np.clip(self._departure(cells), -1, 1)) / (inner[cells.shows_roughness].sum() + 1e-9)
+        inner *= intact
+        pairs, steps = inner[1:] * inner[:-1], height[1:] - height[:-1]
+        variance = float(np.vdot(inner * height, height) / (inner.sum() + 1e-30))
         if not variance > 0:
             return self
+        step = float(np.vdot(pairs * steps, steps) / (pairs.sum() + 1e-30))
         correlation = min(max(1 - step / (2 * variance), 0.04), 0.85)
         patch = max(np.pi / -np.log(correlation), 1)  # the area under a Gaussian correlation function
-        return Texture(max(variance**0.5, _LEAST_HEIGHT * cells.diameter), self.roughness + rougher, float(patch))
+        return Texture(
+            max(variance**0.5, _LEAST_HEIGHT * cells.diameter), self.roughness + float(rougher), float(patch)
+        )

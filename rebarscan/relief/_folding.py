@@ -1,21 +1,28 @@
 """Kernels between the scan's grid and the rolled pattern, which turns with the bar and repeats every two ribs."""
 
+import math
+
 import numpy as np
 
 from rebarscan._numerics.arrays import Array
-from rebarscan._numerics.jit import inlined_kernel, kernel
+from rebarscan._numerics.jit import inlined_kernel, inner_kernel, kernel
 
 
-@inlined_kernel
+def scratch_for(columns: int) -> tuple[Array]:
+    """Rows for `_pattern_columns` and for sums over a slice."""
+    return (np.zeros((4, columns + 2), np.float32),)
+
+
+@inner_kernel
 def _pattern_columns(pose: Array, circle: Array, around: Array, offset: Array) -> None:
     """For one slice, the pattern's column under each of the scan's, and what its offset adds to the radius.
 
     A pose is the scale, the turn in columns, the centre x and y, and the radius.
     """
-    columns = np.float32(len(around))
+    columns = np.float32(circle.shape[1])
     turn, x, y = np.float32(pose[1] % columns), np.float32(pose[2]), np.float32(pose[3])
     per_mm, sag = np.float32(columns / (2 * np.pi * pose[4])), np.float32(0.5 / pose[4])
-    for j in range(len(around)):
+    for j in range(circle.shape[1]):
         across = x * circle[1, j] - y * circle[0, j]
         column = np.float32(j) - turn + across * per_mm
         around[j] = min(column - columns * np.floor(column / columns), columns - np.float32(0.001))
@@ -25,14 +32,14 @@ def _pattern_columns(pose: Array, circle: Array, around: Array, offset: Array) -
 @kernel
 def lay_out(
     start: int, stop: int, template: Array, slack: Array, bins: Array, row_of: Array, poses: Array, circle: Array,
-    radius: Array, laid_slack: Array,
+    radius: Array, laid_slack: Array, scratch: Array,
 ) -> None:  # fmt: skip
     """The template, with its first row and column repeated at its end, at each cell of the grid."""
-    around, offset = np.empty(radius.shape[1], np.float32), np.empty(radius.shape[1], np.float32)
+    around, offset = scratch[0], scratch[1]
     for i in range(start, stop):
         _pattern_columns(poses[i], circle, around, offset)
         scale = np.float32(poses[i, 0])
-        for j in range(len(around)):
+        for j in range(radius.shape[1]):
             c = np.uint32(around[j])
             along = bins[i, row_of[c]]
             b, d = np.uint32(along), np.uint32(c + 1)
@@ -46,7 +53,7 @@ def lay_out(
 @kernel
 def fold(
     start: int, stop: int, stride: int, radius: Array, seen: Array, template: Array, bins: Array, row_of: Array,
-    poses: Array, circle: Array, cell_rows: Array, guide: Array, sums: Array, pulls: Array,
+    poses: Array, circle: Array, cell_rows: Array, guide: Array, sums: Array, pulls: Array, scratch: Array,
 ) -> None:  # fmt: skip
     """Gather the scan's misfit onto the template, in shares of the slices that each have their own `sums`.
 
@@ -55,14 +62,14 @@ def fold(
     row of ribs, and last by the turn.
     """
     rows, columns = radius.shape
-    around, offset = np.empty(columns, np.float32), np.empty(columns, np.float32)
-    ring, to_cell = np.empty(guide.shape[1], np.float32), np.float32((guide.shape[1] - 2) / columns)
+    around, offset = scratch[0], scratch[1]
+    ring, to_cell = scratch[2], np.float32((guide.shape[1] - 2) / columns)
     for share in range(start, stop):
         own = sums[share]
         for i in range(rows * share // len(sums), rows * (share + 1) // len(sums), stride):
             _pattern_columns(poses[i], circle, around, offset)
             below, nearest, scale = int(cell_rows[i]), int(cell_rows[i] + 0.5), np.float32(poses[i, 0])
-            for m in range(len(ring)):
+            for m in range(guide.shape[1]):
                 ring[m] = guide[below, m, 0] + (cell_rows[i] - below) * (guide[below + 1, m, 0] - guide[below, m, 0])
             turn_gradient = turn_curvature = np.float32(0)
             for j in range(columns):
@@ -95,15 +102,13 @@ def fold(
 @kernel
 def average(
     start: int, stop: int, radius: Array, model: Array, slack: Array, seen: Array, turn: Array, height: int,
-    typical: float, sums: Array,
+    typical: float, sums: Array, lines: Array,
 ) -> None:  # fmt: skip
     """Sums (4, rows, columns) over blocks that turn with the bar: weight, misfit and slack by weight, and seen."""
     columns, width = radius.shape[1], radius.shape[1] // sums.shape[2]
-    lines, per_slack = np.empty((4, 2 * columns), np.float32), np.float32(1 / typical)
+    per_slack = np.float32(1 / typical)
     weights, misfits, slacks, counts = lines[0], lines[1], lines[2], lines[3]
     for block in range(start, stop):
-        for j in range(columns):
-            weights[j] = misfits[j] = slacks[j] = counts[j] = 0
         for i in range(block * height, (block + 1) * height):
             for j in range(columns):
                 weight = np.float32(seen[i, j]) / (np.float32(1) + slack[i, j] * per_slack)
@@ -111,26 +116,25 @@ def average(
                 misfits[j] += weight * (radius[i, j] - model[i, j])
                 slacks[j] += weight * slack[i, j]
                 counts[j] += np.float32(seen[i, j])
-        first = int(np.floor(turn[block * height + height // 2] + 0.5)) % columns
-        for layer in range(4):
-            line = lines[layer]
-            for j in range(first):
-                line[columns + j] = line[j]
-            for k in range(sums.shape[2]):
-                total = np.float32(0)
-                for j in range(first + k * width, first + (k + 1) * width):
-                    total += line[np.uint32(j)]
-                sums[layer, block, k] = total
+        column = math.floor(turn[block * height + height // 2] + 0.5) % columns
+        for k in range(sums.shape[2]):
+            weight = misfit = loose = count = np.float32(0)
+            for _ in range(width):
+                at, column = np.uint32(column), column + 1 if column + 1 < columns else 0
+                weight, misfit = weight + weights[at], misfit + misfits[at]
+                loose, count = loose + slacks[at], count + counts[at]
+                weights[at] = misfits[at] = slacks[at] = counts[at] = 0
+            sums[0, block, k], sums[1, block, k], sums[2, block, k], sums[3, block, k] = weight, misfit, loose, count
 
 
 PROFILE_BINS = 40  # across one rib, from half a pitch before its crest to half a pitch after
 
 
 @inlined_kernel
-def _rib_at(phase: float, crest: float, parity: int) -> tuple[int, float]:
+def _rib_at(phase: float, crest: float, parity: np.int64) -> tuple[int, float]:
     """The number of the nearest rib of that parity, and how many pitches past its crest this place lies."""
     pairs = np.floor((phase - crest) / 2 + 0.5)
-    return int(2 * pairs) + parity, phase - crest - 2 * pairs
+    return int(2 * pairs + parity), phase - crest - 2 * pairs
 
 
 @inlined_kernel
@@ -143,22 +147,21 @@ def _relief_at(relief: Array, phase: float, column: int) -> float:
 @kernel
 def rib_profiles(
     misfit: Array, seen: Array, weight: Array, cell_rows: Array, relief: Array, crests: Array, height: Array,
-    phase: Array,
-    row_of: Array, poses: Array, circle: Array, sums: Array,
+    phase: Array, row_of: Array, poses: Array, circle: Array, sums: Array, scratch: Array,
 ) -> None:  # fmt: skip
     """Sums (rows of ribs, ribs, bins, 4) along each rib: of h², h·relief, h·misfit and h, where h is its height there.
 
     `phase` counts from 2 or more, and `weight` is that of each cell.
     """
     columns = misfit.shape[1]
-    around, offset = np.empty(columns, np.float32), np.empty(columns, np.float32)
+    around, offset = scratch[0], scratch[1]
     for i in range(len(misfit)):
         _pattern_columns(poses[i], circle, around, offset)
         for j in range(i % 3, columns, 3):
             c = int(around[j] + 0.5) % columns
             here = phase[i, row_of[c]]
-            rib, past = _rib_at(here, crests[0, c], 0)
-            other, other_past = _rib_at(here, crests[1, c], 1)
+            rib, past = _rib_at(here, crests[0, c], np.int64(0))
+            other, other_past = _rib_at(here, crests[1, c], np.int64(1))
             if abs(other_past) < abs(past):
                 rib, past = other, other_past
             if seen[i, j] and abs(past) < 0.5:
@@ -175,19 +178,19 @@ def rib_profiles(
 @kernel
 def lay_out_own_ribs(
     start: int, stop: int, relief: Array, crests: Array, doubt: Array, ribs: Array, phase: Array, row_of: Array,
-    poses: Array, circle: Array, detail: Array, slack: Array,
+    poses: Array, circle: Array, detail: Array, slack: Array, scratch: Array,
 ) -> None:  # fmt: skip
     """What each rib's own height, shift and width (rows of ribs, ribs, 3) add to the relief. A mark is in `doubt`."""
     columns = detail.shape[1]
-    around, offset = np.empty(columns, np.float32), np.empty(columns, np.float32)
+    around, offset = scratch[0], scratch[1]
     for i in range(start, stop):
         _pattern_columns(poses[i], circle, around, offset)
         for j in range(columns):
             c = int(around[j] + 0.5) % columns
             row = row_of[c]
             here = phase[i, row]
-            rib, past = _rib_at(here, crests[0, c], 0)
-            other, other_past = _rib_at(here, crests[1, c], 1)
+            rib, past = _rib_at(here, crests[0, c], np.int64(0))
+            other, other_past = _rib_at(here, crests[1, c], np.int64(1))
             if abs(other_past) < abs(past):
                 rib, past, other, other_past = other, other_past, rib, past
             own = ribs[row, rib, 0] * _relief_at(relief, here - ribs[row, rib, 1], c)

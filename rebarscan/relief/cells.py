@@ -1,10 +1,15 @@
 """The surface in cells of a tenth of the diameter, where the scanner's noise is gone and the texture is left."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
 from rebarscan._numerics.arrays import Array
+from rebarscan._numerics.filters import (
+    ON_BAR,
+    running_mean,
+)
 from rebarscan._numerics.jit import in_parallel
 from rebarscan.relief import _folding
 from rebarscan.settings import Patches
@@ -39,6 +44,10 @@ class Cells:
                 marked[along[:, None] & ((angle - low) % 360 <= ((high - low) % 360 or 360)) & self.seen] = mark
         return replace(self, marked=marked, roughness=np.where(marked < 0, np.nan, self.roughness))
 
+    @cached_property
+    def shows_roughness(self) -> Array:
+        return np.asarray(~np.isnan(self.roughness))
+
     @property
     def step(self) -> float:
         return float(self.stations[1] - self.stations[0])
@@ -65,7 +74,8 @@ def average_cells(surface: Surface, usable: Array, model: Array, slack: Array, t
         *(a[skipped:] for a in (surface.radius, model, slack, surface.seen & usable[:, None], turn)),
         height // split,
     )
-    in_parallel(_folding.average, count * split, *arguments, _USUAL_TEXTURE**2, sums, grain=100)
+    scratch = _folding.scratch_for(grid.columns)
+    in_parallel(_folding.average, count * split, *arguments, _USUAL_TEXTURE**2, sums, grain=100, scratch=scratch)
     sums /= height * (grid.columns // COLUMNS) / split**2
     weight, misfit, total_slack, seen = (block_means(layer, split, split) for layer in sums)
     stations = grid.first + grid.step * (skipped + (height - 1) / 2 + height * np.arange(count))
@@ -92,10 +102,7 @@ def _roughness(sums: Array, split: int, diameter: float) -> Array:
 
 def neighbourhood_mean(values: Array) -> Array:
     """Over 3 by 3 cells."""
-    padded = np.concatenate([values[:1], values, values[-1:]])
-    along = padded[:-2] + values + padded[2:]
-    padded = np.concatenate([along[:, -1:], along, along[:, :1]], axis=1)
-    return np.asarray((padded[:, :-2] + along + padded[:, 2:]) / 9)
+    return running_mean(values, (3, 3), ON_BAR)
 
 
 def block_means(values: Array, rows: int, columns: int) -> Array:

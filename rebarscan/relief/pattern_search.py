@@ -5,6 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 from rebarscan._numerics.arrays import Array, fast_length, masked_quantile
+from rebarscan._numerics.filters import (
+    running_max,
+    running_mean,
+)
 from rebarscan._numerics.lazy import ndimage
 from rebarscan.relief.cells import COLUMNS, average_cells, block_means, cell_height, neighbourhood_mean
 from rebarscan.relief.pattern import RolledPattern
@@ -77,7 +81,7 @@ def _typical_pattern(surface: Surface, usable: Array, turn: Array, pitch: float 
     lost = typical - radius
     spread = 0.003 * grid.diameter + 0.3 * np.sqrt(neighbourhood_mean(lost**2))
     if pitch:  # the mean over ribs is wrong as far as a rib from the edge of a patch
-        spread = ndimage.maximum_filter1d(spread, int(1.5 * pitch / cells.step) | 1, axis=0)
+        spread = running_max(spread, (int(1.5 * pitch / cells.step) | 1, 1))
     pattern = pattern.folded(bridged, usable, lost, spread**-2, np.inf, align=False)
     return pattern.folded(surface, usable, lost, spread**-2, 2 * spread) if pitch else pattern
 
@@ -103,7 +107,7 @@ def _median_pattern(pattern: RolledPattern, surface: Surface, usable: Array, cel
             lower, middle = (ordered[rank, np.arange(bins)] for rank in ((count - 1) // 2, count // 2))
             # Two ribs may disagree. The lower is the right one if it lies level on the floor, which no pit does.
             on_floor = np.abs(lower - np.quantile(lower[count > 0], 0.25, axis=0)) < _LEVEL * np.ptp(middle[count > 0])
-            odd = np.where(ndimage.median_filter(on_floor, 5, mode="wrap"), lower, middle)
+            odd = np.where(running_mean(on_floor, (5, 5), "wrap") > 0.5, lower, middle)
             middle = np.where(middle - lower > 2 * scatter, odd, (lower + middle) / 2)
             template[:, columns] = np.where(count[:, None] > 0, middle, template[:, columns])
         moved = replace(pattern, template=template).folded(surface, usable, 0 * even, even / scatter**2, 2 * scatter)

@@ -5,7 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from rebarscan._numerics.arrays import Array, fast_length, median, quantile, runs
-from rebarscan._numerics.lazy import ndimage
+from rebarscan._numerics.filters import (
+    opening,
+    running_max,
+    running_mean,
+    weighted_mean,
+)
 from rebarscan._numerics.smoothing import interpolate_rows, smooth
 from rebarscan.relief.cells import turned_blocks
 from rebarscan.surface import Surface
@@ -31,7 +36,7 @@ def find_pitch(surface: Surface, usable: Array, turn: Array) -> float | None:
     stride = max(int(grid.diameter / 24 / grid.step), 1)
     radius = turned_blocks(surface.radius, turn, stride) if grid.columns >= 64 else surface.radius
     radius, step = radius[usable[::stride][: len(radius)], :: radius.shape[1] // 32], stride * grid.step
-    detail = radius - ndimage.uniform_filter1d(radius, int(1.5 * grid.diameter / step) | 1, axis=0, mode="reflect")
+    detail = radius - running_mean(radius, (int(1.5 * grid.diameter / step) | 1, 1))
     ripple = float(quantile(np.abs(detail), 0.7)) if len(detail) else 0
     if ripple < _LEAST_RIPPLE * grid.diameter:
         return None
@@ -53,7 +58,7 @@ def mean_over_ribs(values: Array, pitch: float, step: float) -> Array:
     rows = pitch / step
     reach = int(np.ceil(rows))
     taps = np.maximum(1 - np.abs(np.arange(-reach, reach + 1)) / rows, 0)
-    return np.asarray(ndimage.correlate1d(values, taps / taps.sum(), axis=0, mode="reflect"))
+    return weighted_mean(values, taps)
 
 
 def find_rows(surface: Surface, usable: Array, pitch: float, turn: Array) -> RibRows:
@@ -111,13 +116,13 @@ def _repeating(detail: Array, lag: float) -> Array:
 
 def _rows_between_gaps(strength: Array, wave: Array) -> Array:
     """Each column's row. Rows part where the ribs die out, as between the rolls, or where they fall out of step."""
-    peaks = [ndimage.maximum_filter1d(strength, 11, mode="wrap", origin=side) for side in (-5, 5)]
+    peaks = [np.roll(running_max(strength, 11, "wrap"), side) for side in (-5, 5)]
     faded = (strength < _FADED * np.minimum(*peaks)) | (strength < 0.2 * strength.max())
     in_step = (np.roll(wave, 1, axis=1) * np.roll(wave, -1, axis=1).conj()).sum(axis=0)
     rising = np.abs(wave).mean(axis=0) > 0.3 * strength  # crossing ribs cancel, and their phase turns over, in a row
     clear = np.roll(rising, 1) & np.roll(rising, -1) & np.roll(rising, 2) & np.roll(rising, -2) & rising
     faded |= (np.abs(np.angle(in_step)) > 2 * _PHASE_JUMP) & clear
-    faded = ndimage.binary_closing(np.tile(faded, 3), np.ones(4))[64:128]
+    faded = ~opening(~faded, 4, "wrap")
     first = int(faded.argmin())
     gaps = [first + np.arange(*run) for run in runs(np.roll(faded, -first))]
     borders = sorted(

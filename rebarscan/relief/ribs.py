@@ -7,8 +7,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from rebarscan._numerics.arrays import Array, median
+from rebarscan._numerics.filters import (
+    gaussian_mean,
+)
 from rebarscan._numerics.jit import in_parallel
-from rebarscan._numerics.lazy import ndimage
 from rebarscan.relief import _folding
 from rebarscan.relief._folding import PROFILE_BINS
 from rebarscan.relief.cells import cell_height, first_row
@@ -46,7 +48,7 @@ class RibShape:
         for row in range(pattern.phase.shape[1]):
             columns = columns_of(pattern.row_of, row)
             middle = int(relief[:, columns].std(axis=0).argmax())
-            even = ndimage.gaussian_filter1d(relief[:, columns[middle]], len(relief) / 16, mode="wrap")
+            even = gaussian_mean(relief[:, columns[middle]], len(relief) / 16, edge="wrap")
             first = int(even.argmax())
             second = len(even) // 4 + int(np.roll(even, -first)[len(even) // 4 : 3 * len(even) // 4].argmax())
             crests[:, columns[middle]] = 2 * np.array([first, first + second]) / len(even)
@@ -86,7 +88,8 @@ def with_own_ribs(
     cell_rows = np.clip((np.arange(grid.rows) - first_row(grid)) // cell_height(grid), 0, len(weight) - 1)
     sums = np.zeros((phase.shape[1], int(phase.max() - shape.crests.min()) + 4, PROFILE_BINS, 4))
     scan, tallest = (misfit, surface.seen & usable[:, None], weight, cell_rows), shape.height.max()
-    _folding.rib_profiles(*scan, relief, shape.crests, shape.height / tallest, phase, row_of, poses, circle, sums)
+    placing = phase, row_of, poses, circle
+    _folding.rib_profiles(*scan, relief, shape.crests, shape.height / tallest, *placing, sums, *pattern.scratch())
     ribs = np.array([_fit_row(row, tallest, shape.sign) for row in sums])
 
     gap = np.abs(shape.crests[1] - shape.crests[0])
@@ -94,8 +97,8 @@ def with_own_ribs(
     crowded = (shape.relief > 0.05 * tallest).sum(axis=0) / 4 > between  # a mark then runs into its neighbour
     doubt = (np.where(crowded, 0.35, 0.06) * shape.height) ** 2
     detail, slack = (np.empty((grid.rows, grid.columns), np.float32) for _ in range(2))
-    arguments = (relief, shape.crests, doubt, ribs, phase, row_of, poses, circle, detail, slack)
-    in_parallel(_folding.lay_out_own_ribs, grid.rows, *arguments, grain=200)
+    arguments = (relief, shape.crests, doubt, ribs, *placing, detail, slack)
+    in_parallel(_folding.lay_out_own_ribs, grid.rows, *arguments, grain=200, scratch=pattern.scratch())
     marks = []
     for row, rib in np.argwhere((ribs[..., 0] == 0) | (ribs[..., 2] > 1)).tolist():
         crest = np.average(shape.crests[rib % 2], weights=shape.height**2 * (row_of == row)) + rib - rib % 2

@@ -7,7 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from rebarscan._numerics.arrays import Array, quantile
-from rebarscan._numerics.lazy import ndimage
+from rebarscan._numerics.filters import (
+    running_max,
+)
 from rebarscan._numerics.smoothing import smooth
 from rebarscan.relief.pattern import RolledPattern
 
@@ -50,7 +52,7 @@ class Spread:
     def lies_still(self, strain: Array) -> Array:
         """Where the marks show less strain than this, and so do their neighbours on both sides."""
         rows = int(2 * self.spacing / (self.stations[1] - self.stations[0])) | 1
-        return np.asarray(ndimage.maximum_filter1d(self.strain, rows, mode="nearest") < strain)
+        return np.asarray(running_max(self.strain, rows, "nearest") < strain)
 
     def mean_strain(self, start: float, end: float) -> float:
         grown = float(np.diff(np.interp([start, end], self.stations, self.stretched))[0])

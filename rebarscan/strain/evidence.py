@@ -7,7 +7,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from rebarscan._numerics.arrays import Array, ease
-from rebarscan._numerics.lazy import ndimage
+from rebarscan._numerics.filters import (
+    gaussian_mean,
+    running_max,
+    running_mean,
+)
 from rebarscan.intact import ROLLED_DRIFT, BarFit, Fitter, smooth_share
 from rebarscan.relief.cells import COLUMNS, ROWS_PER_DIAMETER, neighbourhood_mean
 from rebarscan.strain.rolled_size import RolledSize
@@ -71,7 +75,7 @@ class RingEvidence:
         above = (weight * height).sum(axis=1) / total
         thinning = (rolled.bent / (fit.size + above)) ** 2 - 1
         scatter = (weight * (height - above[:, None]) ** 2).sum(axis=1) / total
-        necked = ndimage.maximum_filter1d((thinning > _NECKED) & (support > 0.5), ROWS_PER_DIAMETER + 1)
+        necked = running_max((thinning > _NECKED) & (support > 0.5), ROWS_PER_DIAMETER + 1)
         necked &= (support > 0.2) | (cells.seen.mean(axis=1) < 0.5)  # a ring at the cut shows nothing either way
 
         variance = fitter.variance(fit, np.hypot(texture.height, _PLACING * cells.diameter))
@@ -117,7 +121,7 @@ def _too_rough(roughness: Array, smooth: Array, thinning: Array) -> Array:
     sums, counts = (weight * np.nan_to_num(roughness)).sum(axis=1), weight.sum(axis=1)
     if not counts[sound].sum() > 1:
         return np.zeros((len(thinning), len(STRAINS)))
-    sums, counts = ndimage.uniform_filter1d([sums - counts * sums[sound].sum() / counts[sound].sum(), counts], 9)
+    sums, counts = running_mean([sums - counts * sums[sound].sum() / counts[sound].sum(), counts], 9)
     excess = np.maximum((sums / (counts + 0.5) * ~sound)[:, None] - _ROUGHNESS_SCATTER / 4 - _ROUGHENING * STRAINS, 0)
     return np.asarray(np.minimum((excess / _ROUGHNESS_SCATTER) ** 2 / 10, _MOST_FOR_ROUGHNESS) * (STRAINS > 0))
 
@@ -129,7 +133,7 @@ def _as_corroded_floor(scatter: Array, support: Array, per_ring: float, thinning
     if not sound.sum() > 0:
         return np.zeros((len(scatter), len(STRAINS)))
     intact = np.average(scatter, weights=sound) + 1e-12
-    samples, squares = ndimage.uniform_filter1d([samples, samples * scatter], 5)[..., None]
+    samples, squares = running_mean([samples, samples * scatter], 5)[..., None]
     ratios = []
     for relief, weight in _FLOOR_RELIEFS.items():
         corroded = intact + (relief * STRAINS * diameter / 4) ** 2
@@ -143,5 +147,5 @@ def _carrying_area(fitter: Fitter, size: Array, height: Array, smooth: Array) ->
     """The square of each ring's radius, with what corrosion took below its `smooth` height averaged along the bar."""
     cells, rows = fitter.cells, _YIELDS_TOGETHER * fitter.cells.diameter / fitter.cells.step
     left = (((size[:, None] + height) / (size + smooth)[:, None]) ** 2 * cells.seen).sum(axis=1)
-    left, seen = ndimage.gaussian_filter1d([left, cells.seen.sum(axis=1)], rows, mode="nearest")
+    left, seen = gaussian_mean([left, cells.seen.sum(axis=1)], rows, 1, "nearest")
     return np.asarray((size + smooth) ** 2 * (left + 1e-6) / (seen + 1e-6))

@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from rebarscan._numerics.arrays import Array, ease
-from rebarscan._numerics.lazy import linalg
 from rebarscan.intact import priors
 from rebarscan.strain.evidence import RingEvidence
 from rebarscan.strain.steels import PROOF_STRAIN
@@ -51,17 +50,15 @@ class _Rings:
         )
         covariance += np.outer(misfit, misfit) * np.exp(-apart / diameter)
         covariance += np.diag(1 / (evidence.precision[near] + 1) + _MISFIT**2)
-        self._whiten = linalg.solve_triangular(np.linalg.cholesky(covariance), np.eye(len(apart)), lower=True).T
+        self._whiten = np.linalg.inv(np.linalg.cholesky(covariance)).T
 
     def weigh(self, usual: Array, free: Array, cost: Array) -> tuple[Array, Array, float]:
         """Each trial is its `usual` curve plus its `free` ones (trials, curves, rings), with a scatter of 1 each.
 
         `cost` is the χ² of its prior. Returns the trials' weights, those amplitudes, and their log-likelihood.
         """
-        miss, free = (
-            (self._strain - usual) @ self._whiten,
-            (free.reshape(-1, len(self.inward)) @ self._whiten).reshape(free.shape),
-        )
+        miss = (self._strain - usual) @ self._whiten
+        free = np.reshape(free.reshape(-1, len(self.inward)) @ self._whiten, free.shape)
         normal, right = free @ free.swapaxes(1, 2) + np.eye(free.shape[1]), free @ miss[..., None]
         amplitudes = np.linalg.solve(normal, right)
         misfit = (miss**2).sum(axis=1) - (amplitudes * right).sum(axis=(1, 2)) + np.linalg.slogdet(normal)[1] + cost

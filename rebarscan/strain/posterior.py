@@ -13,7 +13,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from rebarscan._numerics.arrays import Array, ease, runs
-from rebarscan._numerics.lazy import ndimage
+from rebarscan._numerics.filters import (
+    running_median,
+)
 from rebarscan.strain._chain import FLOORS, SHOULDER, sweep, usual_slack_states
 from rebarscan.strain.evidence import STRAINS, RingEvidence
 from rebarscan.strain.rolled_size import LEAST_STRAIN
@@ -70,7 +72,7 @@ class Posterior:
     def wary_of_level_bands(self) -> Posterior:
         """A band no deeper than a plateau may be one, however its rings add up: they share their errors."""
         depth = self.floor / (self.even + 1e-30)
-        moved = _LEVEL_BAND * self.even * (depth > LEAST_STRAIN) * (ndimage.median_filter(depth, 31) < _DEEPEST_PLATEAU)
+        moved = _LEVEL_BAND * self.even * (depth > LEAST_STRAIN) * (running_median(depth, 31) < _DEEPEST_PLATEAU)
         strain = self.strain.copy()
         strain[:, 0] -= moved
         strain[np.arange(len(depth)), np.searchsorted(STRAINS, depth).clip(0, len(STRAINS) - 1)] += moved
@@ -156,14 +158,9 @@ class _Chain:
         self.likelihood, *self._ahead = self._sweep(1)
 
     def _sweep(self, way: int) -> tuple[float, Array, Array]:
-        fits = [np.ascontiguousarray(each[::way]) for each in self._fits]
-        forces, slack = np.empty((len(fits[0]), len(_SLOPES), fits[0].shape[1]), np.float32), np.empty_like(fits[1])
-        restarts = np.roll(self._restarts[::way], way < 0)
-        return (
-            sweep(fits[0], fits[1], restarts, _SLOPES, *self._usual, forces, slack),
-            forces[::way, ::way],
-            slack[::way],
-        )
+        (force_fits, slack_fits), restarts = self._fits, np.roll(self._restarts[::way], way < 0)
+        likelihood, forces, slack = sweep(force_fits[::way], slack_fits[::way], restarts, _SLOPES, *self._usual)
+        return likelihood, forces[::way, ::way], slack[::way]
 
     def probabilities(self, rings: int) -> tuple[Array, Array]:
         """Of each force and of each slack state, at each ring, given all the rings."""

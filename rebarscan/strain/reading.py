@@ -7,7 +7,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from rebarscan._numerics.arrays import COVERAGE, Array, quantile, runs, spans_of, within
-from rebarscan._numerics.lazy import ndimage
+from rebarscan._numerics.filters import (
+    running_max,
+    running_mean,
+)
 from rebarscan.comparison import ComparedBar
 from rebarscan.intact import BarFit, Fitter, Sizes, priors, smooth_share
 from rebarscan.relief import Spread
@@ -122,7 +125,7 @@ def _read(compared: ComparedBar, given: Spans | None, loaded: bool | None, size:
 
 def _on_islands(zones: list[Zone], weighed: Weighed, bar: ScannedBar) -> Spans:
     """Whole zones, and the last part of one that runs off the scan, since no front confirms the load there."""
-    stations, support = weighed.evidence.stations, ndimage.uniform_filter1d(weighed.evidence.support, ROWS_PER_DIAMETER)
+    stations, support = weighed.evidence.stations, running_mean(weighed.evidence.support, ROWS_PER_DIAMETER)
     strain, spans = weighed.posterior.strain @ STRAINS, []
     for zone in zones:
         start, end = float(zone.start.station), float(zone.end.station)
@@ -142,7 +145,7 @@ def _unspread(zones: list[Zone], weighed: Weighed, spread: Spread) -> Spans:
     stations, strain = weighed.evidence.stations, weighed.posterior.strain @ STRAINS
     inside = within(stations, [(zone.start.station, zone.end.station) for zone in zones]) & (strain > LEAST_STRAIN)
     # The marks are read over a length, so they lie still for some way to both sides.
-    still = ndimage.maximum_filter1d(inside & spread.lies_still(strain / 2), 4 * ROWS_PER_DIAMETER + 1)
+    still = running_max(inside & spread.lies_still(strain / 2), 4 * ROWS_PER_DIAMETER + 1)
     return tuple(spans_of(stations, still & inside))
 
 

@@ -5,7 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from rebarscan._numerics.arrays import Array, quantile, within
-from rebarscan._numerics.lazy import ndimage
+from rebarscan._numerics.filters import (
+    running_mean,
+    running_median,
+)
 from rebarscan._numerics.smoothing import solve_bands
 from rebarscan.comparison import ComparedBar
 from rebarscan.intact import BarFit, Fitter, priors, smooth_share
@@ -70,8 +73,8 @@ def _largest_size(size: Array, support: Array, rows_per_diameter: float) -> floa
     A swelling that no steel all round supports may be a wave of the axis, and counts for 1 % less.
     """
     window = min(int(0.8 * rows_per_diameter) | 1, len(size))
-    doubt = 0.01 * np.exp(-ndimage.uniform_filter1d(support, window) / 0.1)
-    level = float((ndimage.median_filter(size, window, mode="mirror") * (1 - doubt)).max())
+    doubt = 0.01 * np.exp(-running_mean(support, window) / 0.1)
+    level = float((running_median(size, window, "mirror") * (1 - doubt)).max())
     for _ in range(5):
         near = size > level * (1 - _AS_ROLLED_BAND / 2)
         level = float(np.average(size[near], weights=support[near] + 1e-3))

@@ -7,7 +7,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from rebarscan._numerics.arrays import Array, spans_of, within
-from rebarscan._numerics.lazy import ndimage
+from rebarscan._numerics.filters import (
+    running_max,
+)
 from rebarscan.comparison import ComparedBar
 from rebarscan.intact import BarFit, priors
 from rebarscan.relief import Spread
@@ -78,7 +80,7 @@ def weigh_bar(compared: ComparedBar, given: Spans | None, loaded: bool | None, s
     if not thin.any():
         return replace(first, fit=fit)
     reach = int((1 + 3 * posterior.gradual) * FRONT_WIDTH * bar.diameter / fitter.cells.step)
-    return weighed(fit, unyielded & ~ndimage.maximum_filter1d(thin & (share > 0.5), 2 * reach + 1), STEELS)
+    return weighed(fit, unyielded & ~running_max(thin & (share > 0.5), 2 * reach + 1), STEELS)
 
 
 def _prior(bar: ScannedBar, stations: Array, given: Spans | None, loaded: bool | None) -> LoadPrior:

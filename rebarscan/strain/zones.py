@@ -7,7 +7,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from rebarscan._numerics.arrays import COVERAGE, Array
-from rebarscan._numerics.lazy import ndimage
+from rebarscan._numerics.filters import (
+    running_mean,
+)
 from rebarscan.strain.evidence import STRAINS, RingEvidence
 from rebarscan.strain.fronts import FRONT_WIDTH, FrontShape, fit_ramp, fit_step
 from rebarscan.strain.posterior import POSSIBLE, Posterior
@@ -122,7 +124,7 @@ class _End:
         # The load is a prior and no law. So a front may lie just past the last steel that shows yield, or a little
         # farther out than the load puts it, if no steel there shows that it did not yield.
         fits = (evidence.surface + evidence.spread)[rings]
-        gain = ndimage.uniform_filter1d((posterior.strain[rings] * fits).sum(axis=1) - fits[:, 0], 5, mode="nearest")
+        gain = running_mean((posterior.strain[rings] * fits).sum(axis=1) - fits[:, 0], 5, "nearest")
         is_clear = (posterior.strain[rings] @ STRAINS > evidence.faint) | evidence.spread.any()
         shown = float(stations[np.flatnonzero(inside & is_clear & (gain > _SHOWS_YIELD)).max(initial=0)])
         beyond = (outward * (stations - middle) > 0) & (outward * (stations - middle) < diameter)

@@ -1,7 +1,7 @@
 """From points and a centreline to the bar as it was scanned: its cleaned surface, its cut ends and its sections."""
 
 from rebarscan.surface.breaks import NECK_LENGTH
-from rebarscan.surface.labelling import patches
+from rebarscan.surface.labelling import labels_of, patches
 from rebarscan.surface.meshes import sample_faces
 from rebarscan.surface.remeshing import Grid, Surface, bridged
 from rebarscan.surface.removed import Cleaning, cleaning_of, point_fates
@@ -22,6 +22,7 @@ __all__ = [
     "bridged",
     "check_arc",
     "cleaning_of",
+    "labels_of",
     "patches",
     "point_fates",
     "sample_faces",

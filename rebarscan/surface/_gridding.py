@@ -14,9 +14,8 @@ def splat(
     row_starts: Array, row_stops: Array, first: float, step: float, sums: Array,
 ) -> None:  # fmt: skip
     """Spread each kept point over its four cells. Sums (rows, 2, columns) hold weighted value and weight."""
-    columns, part = sums.shape[2], slice(row_starts[low], row_stops[high - 1])
-    station, turn, value, fate = station[part], turn[part], value[part], fate[part]
-    for p in range(len(station)):
+    columns = sums.shape[2]
+    for p in range(np.uint32(row_starts[low]), np.uint32(row_stops[high - 1])):
         along, around = (station[p] - first) / step + 1, np.float64(turn[p]) * columns  # + 1 makes truncation a floor
         if fate[p] or not low <= along < high + 1:
             continue
@@ -38,29 +37,23 @@ def _add(sums: Array, row: Any, column: Any, beside: Any, weight: Any, right: An
 
 
 @kernel
-def blur(low: int, high: int, sums: Array, along: Array, around: Array, mean: Array, weight: Array) -> None:
-    """Smooth the sums with two sets of taps, and divide."""
-    rows, _, columns = sums.shape
-    pad, reach = len(around) // 2, len(along) // 2
-    line = np.zeros(columns + 2 * pad, np.float32)
-    middle = line[pad : pad + columns]
+def blur(low: int, high: int, sums: Array, along: Array, around: Array, smoothed: Array, line: Array) -> None:
+    """Smooth both layers of the sums with two sets of taps into `smoothed` (2, rows, columns), which starts at zero."""
+    rows, columns, pad, reach = len(sums), np.uint32(sums.shape[2]), np.uint32(len(around) // 2), len(along) // 2
     for row in range(low, high):
         for layer in range(2):
-            target = weight[row] if layer else mean[row]
-            for j in range(columns):
-                middle[j] = target[j] = 0
+            for j in range(len(line)):
+                line[j] = 0
             for i in range(max(row - reach, 0), min(row + reach + 1, rows)):
-                tap, source = along[i - row + reach], sums[i, layer]
+                tap = along[i - row + reach]
                 for j in range(columns):
-                    middle[j] += tap * source[j]
+                    line[pad + j] += tap * sums[i, layer, j]
             for j in range(pad):
-                line[j], line[pad + columns + j] = middle[columns - pad + j], middle[j]
-            for k in range(len(around)):
-                tap, source = around[k], line[k : k + columns]
+                line[j], line[pad + columns + j] = line[columns + j], line[pad + j]
+            for k in range(np.uint32(len(around))):
+                tap = around[k]
                 for j in range(columns):
-                    target[j] += tap * source[j]
-        for j in range(columns):
-            mean[row, j] /= weight[row, j] + np.float32(1e-20)
+                    smoothed[layer, row, j] += tap * line[k + j]
 
 
 @kernel
@@ -69,8 +62,7 @@ def misfit(
 ) -> None:
     """Height of each point above the gridded surface."""
     rows, columns = grid.shape
-    station, turn, radius, out = station[low:high], turn[low:high], radius[low:high], out[low:high]
-    for p in range(len(out)):
+    for p in range(np.uint32(low), np.uint32(high)):
         along, around = min(max((station[p] - first) / step, 0.0), rows - 1.0001), np.float64(turn[p]) * columns
         row, column = np.uint32(along), np.uint32(around)
         beside = np.uint32(column + 1 if column + 1 < columns else 0)
@@ -80,14 +72,13 @@ def misfit(
 
 
 @kernel
-def bridge(grid: Array, seen: Array, step: float, arc: float, spans: Array) -> None:
+def bridge(grid: Array, seen: Array, step: float, arc: float, spans: Array, ahead: Array, behind: Array) -> None:
     """Fill unseen cells from the seen ones along and around, favouring the shorter way.
 
     Spans (2, rows, columns) get the width of the gap along and around, in mm; infinite if it has no far side.
+    For each column, `ahead` keeps the next seen row and `behind` one past the last. Both start at zero.
     """
     rows, columns = grid.shape
-    ahead = np.zeros(columns, np.int64)
-    behind = np.zeros(columns, np.int64)  # one past the last seen row
     for i in range(rows):
         right = left = -1
         for j in range(columns):
@@ -107,14 +98,14 @@ def bridge(grid: Array, seen: Array, step: float, arc: float, spans: Array) -> N
             spans[0, i, j] = spans[1, i, j] = np.inf
             if before >= 0 and after < rows:
                 spans[0, i, j] = (after - before) * step
-                weight = 1 / ((after - i) * (i - before) * step**2)
+                weight = 1 / ((after - i) * (i - before) * step * step)
                 total = weight * (grid[before, j] * (after - i) + grid[after, j] * (i - before)) / (after - before)
             elif before >= 0 or after < rows:
                 weight = 1e-9
                 total = weight * grid[before if before >= 0 else after, j]
             if right - left <= columns:
                 spans[1, i, j] = (right - left) * arc
-                share = 1 / ((right - j) * (j - left) * arc**2)
+                share = 1 / ((right - j) * (j - left) * arc * arc)
                 value = grid[i, left % columns] * (right - j) + grid[i, right % columns] * (j - left)
                 total, weight = total + share * value / (right - left), weight + share
             grid[i, j] = total / (weight + 1e-30)
@@ -123,8 +114,7 @@ def bridge(grid: Array, seen: Array, step: float, arc: float, spans: Array) -> N
 @kernel
 def find_cells(low: int, high: int, station: Array, turn: Array, first: float, step: float, rows: int, columns: int,
                cell: Array) -> None:  # fmt: skip
-    station, turn, cell = station[low:high], turn[low:high], cell[low:high]
-    for p in range(len(cell)):
+    for p in range(np.uint32(low), np.uint32(high)):
         row = min(max(int((station[p] - first) / step), 0), rows - 1)
         cell[p] = row * columns + int(np.float64(turn[p]) * columns)
 
@@ -146,13 +136,13 @@ def rank_in_cells(
 
 
 @kernel
-def median_size(bits: Array, fate: Array) -> int:
+def median_size(bits: Array, fate: Array, tally: Array) -> int:
     """Of the kept points' float32 values, as bits, to 1 part in 1000. Positive floats sort as their bits do."""
-    tally, total = np.zeros(1 << 18, np.int32), 0
+    total = 0
     for p in range(len(bits)):
         tally[(bits[p] & 0x7FFFFFFF) >> 13] += fate[p] == 0
         total += fate[p] == 0
-    level, below = 0, tally[0]
+    level, below = 0, int(tally[0])
     while 2 * below < total:
         level += 1
         below += tally[level]
@@ -160,9 +150,8 @@ def median_size(bits: Array, fate: Array) -> int:
 
 
 @kernel
-def mark_outliers(cell: Array, height: Array, fate: Array, cells: int, floor: float, stray: int) -> int:
+def mark_outliers(cell: Array, height: Array, fate: Array, totals: Array, floor: float, stray: int) -> int:
     """Mark, or clear, points that stand out from the others in their cell. Returns how many changed."""
-    totals = np.zeros((cells, 2))
     for p in range(len(cell)):
         if fate[p] == 0:
             totals[cell[p], 0] += abs(height[p])
@@ -182,16 +171,12 @@ def mark_outliers(cell: Array, height: Array, fate: Array, cells: int, floor: fl
 
 @kernel
 def moments_in_cells(
-    cell: Array, turn: Array, value: Array, fate: Array, columns: int, split: int, sums: Array
+    cell: Array, turn: Array, value: Array, fate: Array, stride: int, columns: int, split: int, sums: Array
 ) -> None:
-    """Sums (cells · split, 5) of the powers 0 to 4 of the kept points' values, with each cell split round the bar."""
-    for p in range(len(cell)):
+    """Sums (cells · split, 5) of the powers 0 to 4 of some kept points' values. A cell may be split in two."""
+    for p in range(0, len(cell), stride):
         if fate[p] == 0:
-            own, v = sums[cell[p] * split + int(turn[p] * (columns * split)) % split], np.float64(value[p])
-            own[0], own[1], own[2], own[3], own[4] = (
-                own[0] + 1,
-                own[1] + v,
-                own[2] + v * v,
-                own[3] + v**3,
-                own[4] + v**4,
-            )
+            own, power = cell[p] * split + (int(turn[p] * (columns * split)) & (split - 1)), 1.0
+            for order in range(5):
+                sums[own, order] += power
+                power *= value[p]

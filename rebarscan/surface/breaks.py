@@ -3,7 +3,9 @@
 import numpy as np
 
 from rebarscan._numerics.arrays import Array, median, quantile
-from rebarscan._numerics.lazy import ndimage
+from rebarscan._numerics.filters import (
+    running_mean,
+)
 from rebarscan.surface.ends import End
 from rebarscan.surface.remeshing import Surface
 
@@ -46,5 +48,5 @@ def neck_rows(surface: Surface, measured: Array, end: int) -> Array:
     grid, half = surface.grid, surface.grid.columns // 2
     rows = np.flatnonzero(measured)[:: 1 - 2 * end][: 2 * grid.rows_in(NECK_LENGTH * grid.diameter)]
     widths = np.quantile(surface.radius[rows, :half] + surface.radius[rows, half:], 0.75, axis=1)
-    widths = ndimage.uniform_filter1d(widths, grid.rows_in(0.6 * grid.diameter), mode="nearest")  # over a rib
+    widths = running_mean(widths, grid.rows_in(0.6 * grid.diameter), "nearest")  # over a rib
     return rows[np.cumprod(widths < (1 - _DRAWN_IN) * median(widths[len(rows) // 2 :])) > 0]

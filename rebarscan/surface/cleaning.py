@@ -5,12 +5,18 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from rebarscan._numerics.arrays import MAD_TO_SIGMA, Array, masked_quantile, median, quantile
+from rebarscan._numerics.filters import (
+    ON_BAR,
+    running_max,
+    running_mean,
+    running_median,
+)
 from rebarscan._numerics.jit import in_parallel
-from rebarscan._numerics.lazy import ndimage
 from rebarscan.centreline import Fate, Unrolled
 from rebarscan.errors import RebarScanError
 from rebarscan.settings import Patches
 from rebarscan.surface import _gridding
+from rebarscan.surface.labelling import labels_of
 from rebarscan.surface.layers import find_overlap, refuse_a_tube
 from rebarscan.surface.remeshing import Grid, Mesher, Surface
 from rebarscan.surface.window import hides_a_side, with_window
@@ -54,7 +60,7 @@ def clean_surface(points: Unrolled, grid: Grid, density: float, kept: Patches = 
         spared &= points.radius < cells.inner.ravel()[cells.of_point] + _LOWEST_OBJECT * grid.diameter
         points.fate[spared], contact.ravel()[cells.of_point[spared]] = Fate.KEPT, False
     # The sparser parts of a scan set the spacing, or they would read as gaps.
-    blocks = ndimage.uniform_filter(cells.counts.astype(float), 3, mode=("reflect", "wrap"))[cells.counts > 0]
+    blocks = running_mean(cells.counts, (3, 3), ("reflect", "wrap"))[cells.counts > 0]
     usual = max(quantile(blocks, 0.2), 0.25 * median(blocks))
     spacing = float(np.sqrt(cells.length * np.pi * grid.diameter / _COLUMNS / usual))
     mesher = Mesher(points, grid, spacing, (spacing, spacing))
@@ -79,7 +85,8 @@ def clean_surface(points: Unrolled, grid: Grid, density: float, kept: Patches = 
         # Where two layers meet, the bar is the lower one.
         above = touched[(heights[touched] > floor) & (points.fate[touched] == Fate.KEPT)]
         points.fate[above] = Fate.OBJECT
-        changed = _gridding.mark_outliers(cells.of_point, heights, points.fate, contact.size, floor, int(Fate.STRAY))
+        totals = np.zeros((contact.size, 2))
+        changed = _gridding.mark_outliers(cells.of_point, heights, points.fate, totals, floor, int(Fate.STRAY))
         if changed + len(above) == 0:
             break
         heights = mesher.heights_above(surface := mesher.fit())
@@ -97,14 +104,14 @@ def clean_surface(points: Unrolled, grid: Grid, density: float, kept: Patches = 
 def _moments(points: Unrolled, cells: _Cells, values: Array, split: int) -> Array:
     """Of a sample that gives each cell about 16 points, from which two layers can be told."""
     sums, stride = np.zeros((cells.counts.size * split, 5)), max(int(median(cells.counts)) // (16 * split), 1)
-    cell, turn, value, fate = (each[::stride].copy() for each in (cells.of_point, points.turn, values, points.fate))
-    _gridding.moments_in_cells(cell, turn, value, fate, _COLUMNS, split, sums)
+    _gridding.moments_in_cells(cells.of_point, points.turn, values, points.fate, stride, _COLUMNS, split, sums)
     return sums.reshape(len(cells.counts), -1, 5)
 
 
 def _noise(heights: Array, fate: Array) -> float:
     """Each point pulls the surface towards itself, which hides about 7 % of its scatter."""
-    return MAD_TO_SIGMA * float(np.uint32(_gridding.median_size(heights.view(np.uint32), fate)).view(np.float32)) / 0.93
+    bits = _gridding.median_size(heights.view(np.uint32), fate, np.zeros(1 << 18, np.int32))
+    return MAD_TO_SIGMA * float(np.uint32(bits).view(np.float32)) / 0.93
 
 
 def _sort_into_cells(points: Unrolled, grid: Grid, density: float) -> _Cells:
@@ -170,7 +177,7 @@ def _gentle_parts(raised: Array, cells: _Cells, diameter: float) -> Array:
     for axis, shift in ((0, 1), (0, -1), (1, 1), (1, -1)):
         step = np.abs(outer - np.roll(outer, shift, axis)) > limit
         abrupt[3:-3] |= step[3:-3]  # the cut ends are steps too
-    labels, _ = ndimage.label(raised, np.ones((3, 3)))
+    labels = labels_of(raised, by_corners=True)
     return np.asarray(raised & ~np.isin(labels, labels[raised & abrupt]))
 
 
@@ -189,13 +196,13 @@ def _envelope(inner: Array, usable: Array) -> Array:
     stride = 4
     filled = np.where(usable, inner, overall)[::stride]
     window = int(_ENVELOPE_LENGTH / _CELL_LENGTH / stride) | 1
-    running = ndimage.median_filter(filled, (min(window, len(filled) | 1), 1), mode="reflect")
-    running = ndimage.maximum_filter(np.maximum(running, overall), 3, mode=("nearest", "wrap"))
+    running = running_median(filled, min(window, len(filled) | 1))
+    running = running_max(np.maximum(running, overall), (3, 3), ON_BAR)
     return np.asarray(running[np.arange(len(inner)) // stride])
 
 
 def _widen(mask: Array, rows: int, columns: int) -> Array:
-    return np.asarray(ndimage.maximum_filter(mask, (2 * rows + 1, 2 * columns + 1), mode=("nearest", "wrap")))
+    return running_max(mask, (2 * rows + 1, 2 * columns + 1), ON_BAR)
 
 
 def _grow(mask: Array, within: Array) -> Array:

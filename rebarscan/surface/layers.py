@@ -5,7 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from rebarscan._numerics.arrays import Array, masked_quantile, median, quantile
-from rebarscan._numerics.lazy import ndimage
+from rebarscan._numerics.filters import (
+    running_max,
+    running_min,
+)
 from rebarscan.errors import RebarScanError
 
 _THINNEST_WALL = 0.035  # diameters
@@ -38,7 +41,7 @@ def refuse_a_tube(sums: Array, diameter: float) -> None:
     gap = np.sqrt(4 * variance + (third / variance) ** 2)
     layered = (fourth / variance**2 - third**2 / variance**3 < _TWO_VALUED) & (gap > _THINNEST_WALL * diameter)
     layered &= sums[..., 0] > 5
-    if ndimage.minimum_filter1d(layered.mean(axis=1) > 0.7, 4, mode="constant").any():
+    if running_min(np.pad(layered.mean(axis=1) > 0.7, 1), 4).any():
         raise RebarScanError(
             f"the bar is hollow: the scan shows a tube with a wall of about {median(gap[layered]):.1f} mm; "
             "to measure its outside, export that alone"
@@ -63,7 +66,7 @@ def find_overlap(sums: Array, outline: Array) -> Overlap:
     # Two layers give flatter tails than noise or a sharp edge does.
     banded = (excess > 0.6 * noise) & (fourth / variance**2 - third**2 / variance**3 < 2.9) & (gap > _LEAST_GAP / 2)
     slope = np.abs(np.diff(outline, append=outline[0])) * len(outline) / (2 * np.pi * outline.mean())
-    banded &= ndimage.maximum_filter1d(slope.reshape(sectors, -1).max(axis=1), 3, mode="wrap") < _STEEPEST
+    banded &= running_max(slope.reshape(sectors, -1).max(axis=1), 3, "wrap") < _STEEPEST
     angle = (np.arange(sectors) + 0.5) * 2 * np.pi / sectors
     if not banded.any() or gap[banded].max() < _LEAST_GAP or np.abs(np.exp(1j * angle[banded]).mean()) > 0.8:
         return none
@@ -71,4 +74,4 @@ def find_overlap(sums: Array, outline: Array) -> Overlap:
     weight = excess[banded] ** 2
     offsets = along * weight @ gap[banded] / (along**2 @ weight)
     best = ((offsets[:, None] * along - gap[banded]) ** 2 @ weight + 1e-3 * offsets**2 * weight.sum()).argmin()
-    return Overlap(float(offsets[best]) / _SEEN_SHARE, ndimage.maximum_filter1d(excess * banded, 3, mode="wrap"))
+    return Overlap(float(offsets[best]) / _SEEN_SHARE, running_max(excess * banded, 3, "wrap"))

@@ -49,7 +49,8 @@ def _areas(start: int, stop: int, vertices: Array, faces: Array, areas: Array) -
         a, b, c = faces[f, 0], faces[f, 1], faces[f, 2]
         ux, uy, uz = vertices[b, 0] - vertices[a, 0], vertices[b, 1] - vertices[a, 1], vertices[b, 2] - vertices[a, 2]
         vx, vy, vz = vertices[c, 0] - vertices[a, 0], vertices[c, 1] - vertices[a, 1], vertices[c, 2] - vertices[a, 2]
-        areas[f] = math.sqrt((uy * vz - uz * vy) ** 2 + (uz * vx - ux * vz) ** 2 + (ux * vy - uy * vx) ** 2) / 2
+        x, y, z = uy * vz - uz * vy, uz * vx - ux * vz, ux * vy - uy * vx
+        areas[f] = math.sqrt(x * x + y * y + z * z) / 2
 
 
 @kernel
@@ -81,7 +82,7 @@ def _scatter(start: int, stop: int, vertices: Array, faces: Array, bounds: Array
 
 
 @inlined_kernel
-def _in_plane(vertices: Array, v: int, planes: Array, row: int) -> tuple[float, float, float]:
+def _in_plane(vertices: Array, v: np.uint32, planes: Array, row: int) -> tuple[float, float, float]:
     x, y, z = vertices[v, 0] - planes[row, 3, 0], vertices[v, 1] - planes[row, 3, 1], vertices[v, 2] - planes[row, 3, 2]
     return (
         x * planes[row, 0, 0] + y * planes[row, 0, 1] + z * planes[row, 0, 2],
@@ -113,10 +114,11 @@ def _cut(
 ) -> None:  # fmt: skip
     rays = len(cosines)
     for f in range(len(faces)):
-        a, b, c = faces[f, 0], faces[f, 1], faces[f, 2]
-        if math.isnan(position[a] + position[b] + position[c]):
+        a, b, c = np.uint32(faces[f, 0]), np.uint32(faces[f, 1]), np.uint32(faces[f, 2])
+        at_a, at_b, at_c = position[a], position[b], position[c]
+        if math.isnan(at_a + at_b + at_c):
             continue
-        low, high = min(position[a], position[b], position[c]), max(position[a], position[b], position[c])
+        low, high = min(at_a, min(at_b, at_c)), max(at_a, max(at_b, at_c))
         for row in range(max(math.ceil(low - 0.01), start), min(math.floor(high + 0.01) + 1, stop)):
             p, q, r = (
                 _in_plane(vertices, a, planes, row),

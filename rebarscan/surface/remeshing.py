@@ -5,11 +5,17 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from rebarscan._numerics.arrays import Array, median, within
+from rebarscan._numerics.filters import (
+    ON_BAR,
+    gaussian_mean,
+    running_max,
+    running_mean,
+)
 from rebarscan._numerics.jit import in_parallel
-from rebarscan._numerics.lazy import ndimage
 from rebarscan.centreline import Unrolled
 from rebarscan.settings import Patches
 from rebarscan.surface import _gridding
+from rebarscan.surface.labelling import labels_of
 from rebarscan.surface.layers import Overlap
 
 _SEEN = 0.15  # of the usual weight: about one point spacing into a gap
@@ -112,7 +118,7 @@ class Mesher:
         near = weight > _SEEN * grid.step * grid.arc / closest**2
         mean = bridged(grid, mean, near).radius
         for _ in range(_RELAXATIONS):  # takes out the streaks of bridging along rows and columns
-            mean = np.where(near, mean, ndimage.uniform_filter(mean, 3, mode=("nearest", "wrap")))
+            mean = np.where(near, mean, running_mean(mean, (3, 3), ON_BAR))
         return mean
 
     def sharpen(self, surface: Surface, heights: Array, noise: float) -> Surface:
@@ -137,10 +143,12 @@ class Mesher:
 
     def local_mean(self, values: Array) -> tuple[Array, Array]:
         grid, sums = self.grid, self._sums(values)
-        mean, weight = (np.empty((grid.rows, grid.columns), np.float32) for _ in range(2))
         taps = _taps(self.widths[0] / grid.step, grid.rows), _taps(self.widths[1] / grid.arc, grid.columns // 2)
-        in_parallel(_gridding.blur, grid.rows, sums, *taps, mean, weight, grain=_ROWS_PER_THREAD)
-        return mean, weight
+        line = np.empty(grid.columns + len(taps[1]), np.float32)
+        smoothed = np.zeros((2, grid.rows, grid.columns), np.float32)
+        in_parallel(_gridding.blur, grid.rows, sums, *taps, smoothed, grain=_ROWS_PER_THREAD, scratch=(line,))
+        total, weight = smoothed
+        return total / (weight + np.float32(1e-20)), weight
 
     def widths_across_scan_lines(self) -> tuple[float, float]:
         """The widths, stretched along or around the bar until they reach from one scan line to the next."""
@@ -149,10 +157,10 @@ class Mesher:
                       grid.columns, grid.diameter)  # fmt: skip
         cell = np.array([grid.step, grid.arc])
         _, weight = Mesher(self.points, middle, self.spacing, self.widths).local_mean(self.points.radius)
-        usual = ndimage.uniform_filter(weight, (2 * _WIDEST_SCAN_LINES / cell).astype(int), mode=("reflect", "wrap"))
+        usual = running_mean(weight, tuple(int(2 * _WIDEST_SCAN_LINES / size) for size in cell), ("reflect", "wrap"))
 
         def unevenness(extra: Array) -> float:
-            blurred = ndimage.gaussian_filter(weight, extra / cell, mode=("reflect", "wrap"))
+            blurred = gaussian_mean(gaussian_mean(weight, extra[0] / grid.step), extra[1] / grid.arc, 1, "wrap")
             return float(median(np.abs(blurred - usual) / (usual + 1e-9)))
 
         extra = np.zeros(2)
@@ -168,8 +176,8 @@ class Mesher:
 
     def _without_islands(self, seen: Array) -> Array:
         """A few points alone in a gap are strays, though nothing beside them says so."""
-        rows = np.flatnonzero(ndimage.maximum_filter1d(~seen.all(axis=1), 3))
-        labels, _ = ndimage.label(seen[rows])
+        rows = np.flatnonzero(running_max(~seen.all(axis=1), 3))
+        labels = labels_of(seen[rows])
         smallest = _ISLAND * self.widths[0] * self.widths[1] / (self.grid.step * self.grid.arc)
         seen[rows] &= (np.bincount(labels.ravel(), minlength=1) >= min(smallest, self.grid.columns))[labels]
         return seen
@@ -190,7 +198,7 @@ class Mesher:
 def bridged(grid: Grid, radius: Array, seen: Array) -> Surface:
     spans = np.zeros((2, *radius.shape), np.float32)
     if not seen.all():
-        _gridding.bridge(radius, seen, grid.step, grid.arc, spans)
+        _gridding.bridge(radius, seen, grid.step, grid.arc, spans, *np.zeros((2, radius.shape[1]), np.int64))
     return Surface(grid, radius, seen, spans)
 
 

@@ -6,7 +6,9 @@ from enum import IntEnum
 import numpy as np
 
 from rebarscan._numerics.arrays import Array, quantile
-from rebarscan._numerics.lazy import ndimage
+from rebarscan._numerics.filters import (
+    running_max,
+)
 from rebarscan.centreline import Arc, Centreline, Fate, Track, Unrolled, find_bends, unroll
 from rebarscan.centreline.bends import choose_hook
 from rebarscan.centreline.tracking import SHORTEST_BAR
@@ -213,5 +215,5 @@ def _gap_status(surface: Surface, touched: Array) -> Array:
     wide = (long & (around > WIDEST_HOLE * np.pi * grid.diameter)).any(axis=1)
     status[rows[wide | (long.mean(axis=1) > _MOST_BRIDGED)]] = Status.GAP
     # The foot of a clamp's wall cannot be told from the bar.
-    status[touched & ndimage.maximum_filter1d(status == Status.GAP, grid.rows_in(8 * surface.spacing))] = Status.GAP
+    status[touched & running_max(status == Status.GAP, grid.rows_in(8 * surface.spacing))] = Status.GAP
     return status

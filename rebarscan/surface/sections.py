@@ -42,41 +42,37 @@ def area_and_perimeter(radius: Array, angles: int) -> tuple[Array, Array]:
 
 
 def _sum_rows(radius: Array, angles: int, with_widths: bool) -> Array:
-    radius = np.ascontiguousarray(radius, np.float32)
-    corner = np.arange(angles + 1) % angles
-    position = corner * radius.shape[1] / angles
-    columns, taps = np.floor(position).astype(np.uint32), cubic_taps(position % 1)
-    direction = np.array([np.cos(2 * np.pi * corner / angles), np.sin(2 * np.pi * corner / angles)])
+    width, corner = radius.shape[1], np.arange(angles + 1) % angles
+    position, angle = corner * width / angles, 2 * np.pi * corner / angles
+    columns = ((np.floor(position)[:, None] + np.arange(-1, 3)) % width).astype(np.uint32)
+    taps = np.column_stack([cubic_taps(position % 1), np.cos(angle), np.sin(angle)])
     jaws = np.arange(2 * _CALIPERS * with_widths) * np.pi / _CALIPERS
-    sums = np.zeros((len(radius), 9))
-    calipers = np.array([np.cos(jaws), np.sin(jaws)])
-    in_parallel(_polygon_sums, len(radius), radius, columns, taps, direction, calipers, sums, grain=100)
+    stride = 3 if angles % 3 == 0 and angles >= 2.5 * width else 1  # corners between the columns add no relief
+    sums, scratch = np.zeros((len(radius), 9)), np.empty((5, max(angles + 2, len(jaws))))
+    arguments = np.ascontiguousarray(radius, np.float32), columns, taps, np.array([np.cos(jaws), np.sin(jaws)]), stride
+    in_parallel(_polygon_sums, len(radius), *arguments, sums, grain=100, scratch=(scratch,))
     return sums
 
 
 @kernel
 def _polygon_sums(
-    start: int, stop: int, radius: Array, columns: Array, taps: Array, direction: Array, calipers: Array, sums: Array
-) -> None:
-    corners, width = len(columns) - 1, radius.shape[1]
-    ring, x, y = np.zeros(width + 3), np.zeros(corners + 1), np.zeros(corners + 1)
-    hull, reach = np.zeros((2, corners + 2)), np.zeros(calipers.shape[1])
-    stride = 3 if corners % 3 == 0 and corners >= 2.5 * width else 1  # corners between the columns add no relief
+    start: int, stop: int, radius: Array, columns: Array, taps: Array, calipers: Array, stride: int, sums: Array,
+    scratch: Array,
+) -> None:  # fmt: skip
+    """Each corner's radius comes from four `columns`. Its `taps` are their weights, and then its direction."""
+    corners, x, y = len(columns) - 1, scratch[0], scratch[1]
     for row in range(start, stop):
-        for j in range(width):
-            ring[j + 1] = radius[row, j]
-        ring[0], ring[width + 1], ring[width + 2] = ring[width], ring[1], ring[2]
         for j in range(corners + 1):
-            c, r = columns[j], 0.0
+            r = 0.0
             for k in range(4):
-                r += taps[j, k] * ring[np.uint32(c + k)]
-            x[j], y[j] = r * direction[0, j], r * direction[1, j]
+                r += taps[j, k] * radius[row, columns[j, k]]
+            x[j], y[j] = r * taps[j, 4], r * taps[j, 5]
         area = perimeter = sum_x = sum_y = sum_xx = sum_yy = sum_xy = 0.0
         for j in range(corners):
             x0, y0, x1, y1 = x[j], y[j], x[j + 1], y[j + 1]
             cross = x0 * y1 - x1 * y0
             area += cross
-            perimeter += math.sqrt((x1 - x0) ** 2 + (y1 - y0) ** 2)
+            perimeter += math.sqrt((x1 - x0) * (x1 - x0) + (y1 - y0) * (y1 - y0))
             sum_x += cross * (x0 + x1)
             sum_y += cross * (y0 + y1)
             sum_xx += cross * (x0 * x0 + x0 * x1 + x1 * x1)
@@ -84,40 +80,42 @@ def _polygon_sums(
             sum_xy += cross * (2 * x0 * y0 + x0 * y1 + x1 * y0 + 2 * x1 * y1)
         sums[row, 0], sums[row, 1], sums[row, 2], sums[row, 3] = area / 2, perimeter, sum_x / 6, sum_y / 6
         sums[row, 4], sums[row, 5], sums[row, 6] = sum_xx / 12, sum_yy / 12, sum_xy / 24
-        if len(reach):
-            sums[row, 7], sums[row, 8] = _caliper_widths(x[::stride], y[::stride], calipers, hull, reach)
+        if calipers.shape[1]:
+            sums[row, 7], sums[row, 8] = _caliper_widths(corners, stride, calipers, scratch)
 
 
 @inner_kernel
-def _caliper_widths(x: Array, y: Array, calipers: Array, hull: Array, reach: Array) -> tuple[float, float]:
+def _caliper_widths(corners: int, stride: int, calipers: Array, scratch: Array) -> tuple[float, float]:
     """Graham's scan, which needs no sorting as the corners are in order of angle, then a walk round the hull."""
-    corners, farthest, longest = len(x) - 1, 0, 0.0
-    for j in range(corners):
-        if x[j] * x[j] + y[j] * y[j] > longest:
-            farthest, longest = j, x[j] * x[j] + y[j] * y[j]
+    x, y, hull_x, hull_y, reach = scratch[0], scratch[1], scratch[2], scratch[3], scratch[4]
+    farthest, longest = 0, 0.0
+    for j in range(0, corners, stride):
+        square = x[j] * x[j] + y[j] * y[j]
+        if square > longest:
+            farthest, longest = j, square
     size = 0
-    for step in range(corners + 1):
-        j = farthest + step - (corners if farthest + step >= corners else 0)
-        while size > 1 and (hull[0, size - 1] - hull[0, size - 2]) * (y[j] - hull[1, size - 2]) <= (
-            hull[1, size - 1] - hull[1, size - 2]
-        ) * (x[j] - hull[0, size - 2]):
+    for step in range(farthest, farthest + corners + 1, stride):
+        at = np.uint32(step - corners * (step >= corners))
+        new_x, new_y = x[at], y[at]
+        while size > 1:
+            last, before = np.uint32(size - 1), np.uint32(size - 2)
+            from_x, from_y = hull_x[before], hull_y[before]
+            if (hull_x[last] - from_x) * (new_y - from_y) > (hull_y[last] - from_y) * (new_x - from_x):
+                break
             size -= 1
-        hull[0, size], hull[1, size] = x[j], y[j]
+        hull_x[size], hull_y[size] = new_x, new_y
         size += 1
-    jaws, corner = len(reach), 0
+    jaws, corner, least, greatest = calipers.shape[1], 0, np.inf, 0.0
     first_jaw = (farthest * jaws + corners - 1) // corners
     for step in range(jaws):
-        jaw = first_jaw + step - (jaws if first_jaw + step >= jaws else 0)
-        cosine, sine = calipers[0, jaw], calipers[1, jaw]
-        best = hull[0, corner] * cosine + hull[1, corner] * sine
-        while corner + 1 < size:
-            following = hull[0, corner + 1] * cosine + hull[1, corner + 1] * sine
-            if following < best:
+        jaw, best = np.uint32(first_jaw + step - jaws * (first_jaw + step >= jaws)), -np.inf
+        while corner < size:
+            own = hull_x[np.uint32(corner)] * calipers[0, jaw] + hull_y[np.uint32(corner)] * calipers[1, jaw]
+            if own < best:
                 break
-            best, corner = following, corner + 1
-        reach[jaw] = best
-    least, greatest = np.inf, 0.0
-    for jaw in range(jaws // 2):
-        width = reach[jaw] + reach[jaw + jaws // 2]
-        least, greatest = min(least, width), max(greatest, width)
+            best, corner = own, corner + 1
+        reach[step], corner = best, corner - 1
+        if step >= _CALIPERS:
+            width = best + reach[step - _CALIPERS]
+            least, greatest = min(least, width), max(greatest, width)
     return least, greatest

@@ -5,7 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 from rebarscan._numerics.arrays import Array, median
-from rebarscan._numerics.lazy import ndimage
+from rebarscan._numerics.filters import (
+    running_max,
+    running_min,
+)
 from rebarscan.errors import RebarScanError
 from rebarscan.surface.remeshing import Surface
 
@@ -25,10 +28,10 @@ def with_window(surface: Surface, kept: Array | None = None) -> Surface:
     grid = surface.grid
     # A hole is bridged from all round; the hidden side is a gap that is wide even where the steel beside it is not.
     rows, columns = grid.rows_in(0.2 * grid.diameter), int(WIDEST_HOLE * grid.columns) | 1
-    hidden = ndimage.minimum_filter1d(~surface.seen, columns, axis=1, mode="wrap")
-    hidden = ndimage.maximum_filter1d(hidden, columns, axis=1, mode="wrap")
-    window = ~ndimage.maximum_filter1d(hidden, 2 * round(_EDGE * grid.diameter / grid.arc) + 1, axis=1, mode="wrap")
-    window = ndimage.minimum_filter1d(window, min(rows, 3), axis=0)
+    hidden = running_min(~surface.seen, columns, "wrap")
+    hidden = running_max(hidden, columns, "wrap")
+    window = ~running_max(hidden, 2 * round(_EDGE * grid.diameter / grid.arc) + 1, "wrap")
+    window = running_min(window, (min(rows, 3), 1))
     if kept is not None:
         window |= kept & surface.seen
     opposite = np.roll(surface.radius, grid.columns // 2, axis=1)

@@ -3,21 +3,20 @@
 import numpy as np
 
 from rebarscan._numerics.arrays import Array
-from rebarscan._numerics.jit import exact_inner_kernel, exact_kernel
+from rebarscan._numerics.jit import exact_inner_kernel, exact_kernel, inlined_kernel
 
 BLANK, DATA, OTHER = 0, 1, 2
 _TAB, _LF, _CR, _SPACE, _QUOTE, _HASH, _PLUS, _MINUS, _SLASH, _ZERO = 9, 10, 13, 32, 34, 35, 43, 45, 47, 48
+_NAN, _INF = int.from_bytes(b"nan"), int.from_bytes(b"inf")
 _POWERS = 10.0 ** np.arange(23)  # all exact
 _ONE = np.uint64(1)  # unsigned positions spare each access a test for a negative index
 
 
-@exact_kernel
 def count_lines(start: int, stop: int, text: Array, bounds: Array, counts: Array) -> None:
     for chunk in range(start, stop):
-        part, total = text[bounds[chunk] : bounds[chunk + 1]], 1
-        for i in range(len(part) - 1):
-            total += int((part[i] == _LF) | ((part[i] == _CR) & (part[i + 1] != _LF)))
-        counts[chunk] = total
+        part = text[bounds[chunk] : bounds[chunk + 1]]
+        feeds = part == _LF
+        counts[chunk] = 1 + np.count_nonzero(feeds[:-1] | ((part[:-1] == _CR) > feeds[1:]))
 
 
 @exact_kernel
@@ -38,66 +37,33 @@ def parse_lines(
             offsets[line] = i
             column = filled = found = 0
             while True:
-                while text[i] == _SPACE or text[i] == pad:
-                    i += _ONE
-                if text[i] == _LF or text[i] == _CR:
+                i = _past(text, i, pad)
+                here = text[i]
+                if (here == _LF) | (here == _CR):
                     break
-                quoted = text[i] == _QUOTE
+                quoted = here == _QUOTE
                 i += np.uint64(quoted)
                 axis, begin, valid, value = axis_of[min(column, len(axis_of) - 1)], i, False, 0.0
                 if axis >= 0:
-                    while quoted and text[i] == _SPACE:
+                    while quoted & (text[i] == _SPACE):
                         i += _ONE
-                    sign = 1.0 - 2 * (text[i] == _MINUS)
-                    i += np.uint64((text[i] == _MINUS) | (text[i] == _PLUS))
-                    mantissa = power = 0
-                    while True:
-                        if _is_digit(text[i]):
-                            valid = True
-                            if mantissa < 10**17:
-                                mantissa = 10 * mantissa + _digit(text[i])
-                            else:
-                                power += 1
-                        elif not (text[i] == grouping and valid and _three_digits(text, np.int64(i) + 1)):
-                            break
-                        i += _ONE
-                    if text[i] == decimal and (quoted or decimal != separator):
-                        i += _ONE
-                        while _is_digit(text[i]):
-                            valid = True
-                            if mantissa < 10**17:
-                                mantissa, power = 10 * mantissa + _digit(text[i]), power - 1
-                            i += _ONE
-                    if valid and (text[i] | 33) == 101:  # e, E, and Fortran's d and D
-                        i += _ONE
-                        exponent, direction, valid = 0, -1 if text[i] == _MINUS else 1, False
-                        i += np.uint64((text[i] == _MINUS) | (text[i] == _PLUS))
-                        while _is_digit(text[i]):
-                            exponent, valid = min(10 * exponent + _digit(text[i]), 9999), True
-                            i += _ONE
-                        power += direction * exponent
-                    if valid and mantissa < 2**53 and -23 < power <= 0:
-                        value = sign * mantissa / _POWERS[-power]  # one rounding, so correctly rounded
-                    elif valid:
-                        value = sign * _scaled(mantissa, power)
-                    elif _spells_missing(text, np.int64(i)):
-                        value, valid = np.nan, True
-                        i += np.uint64(3)
-                while text[i] != _LF and text[i] != _CR:
-                    blank = text[i] == _SPACE or text[i] == pad
-                    if text[i] == _QUOTE if quoted else text[i] == separator or (blank and blanks_separate):
+                    value, valid, i = _number(text, i, decimal if quoted or decimal != separator else -1, grouping)
+                while True:
+                    here = text[i]
+                    blank = (here == _SPACE) | (here == pad)
+                    closes = here == _QUOTE if quoted else (here == separator) | (blank & blanks_separate)
+                    if closes | (here == _LF) | (here == _CR):
                         break
                     valid &= blank
                     i += _ONE
                 filled = column + 1 if i > begin else filled
                 if quoted:
-                    valid &= text[i] == _QUOTE
-                    i += np.uint64(text[i] == _QUOTE)
+                    valid &= here == _QUOTE
+                    i += np.uint64(here == _QUOTE)
                 if valid:
                     points[line, axis] = value
                     found += 1
-                while text[i] == _SPACE or text[i] == pad:
-                    i += _ONE
+                i = _past(text, i, pad)
                 i += np.uint64(text[i] == separator)
                 column += 1
             i += _ONE
@@ -107,45 +73,69 @@ def parse_lines(
             fields[line] = min(filled, 255)
 
 
-@exact_inner_kernel
-def _digit(character: int) -> int:
-    return int(np.int64(character)) - _ZERO
+@inlined_kernel
+def _past(text: Array, i: np.uint64, pad: int) -> np.uint64:
+    while (text[i] == _SPACE) | (text[i] == pad):
+        i += _ONE
+    return i
 
 
 @exact_inner_kernel
-def _is_digit(character: int) -> bool:
-    return _ZERO <= character <= _ZERO + 9
-
-
-@exact_inner_kernel
-def _three_digits(text: Array, i: np.int64) -> bool:
-    count = 0
-    while _is_digit(text[i + count]):
-        count += 1
-    return count == 3
-
-
-@exact_inner_kernel
-def _spells_missing(text: Array, i: np.int64) -> bool:
-    """Whether "nan" or "inf" stands here, in any case."""
-    word = 0
-    for k in range(3):
-        if text[i + k] < 65:
-            return False
-        word = word * 256 + (int(text[i + k]) | 32)
-    return word == 0x6E616E or word == 0x696E66
-
-
-@exact_inner_kernel
-def _scaled(mantissa: int, power: int) -> float:
-    """mantissa · 10^power, to the last digit or so."""
+def _number(text: Array, i: np.uint64, decimal: int, grouping: int) -> tuple[float, bool, np.uint64]:
+    """The value at a position, whether there is one, and the position after it."""
+    here = int(text[i])
+    sign = 1.0 - 2 * (here == _MINUS)
+    i += np.uint64((here == _MINUS) | (here == _PLUS))
+    mantissa = power = past_mark = 0
+    valid = False
+    while True:
+        here = int(text[i])
+        if _is_digit(here):
+            valid = True
+            if mantissa < 10**17:
+                mantissa, power = 10 * mantissa + here - _ZERO, power - past_mark
+            else:
+                power += 1 - past_mark
+        elif here == decimal and not past_mark:
+            past_mark = 1
+        elif here == grouping and valid and not past_mark:
+            digits = _ONE
+            while _is_digit(int(text[i + digits])):
+                digits += _ONE
+            if digits != 4:
+                break
+        else:
+            break
+        i += _ONE
+    if not valid:
+        word = 0
+        for k in range(i, i + np.uint64(3)):
+            if text[k] < 65:
+                break
+            word = word * 256 + (int(text[k]) | 32)
+        valid = (word == _NAN) | (word == _INF)
+        return np.nan, valid, i + np.uint64(3 * valid)
+    if here | 33 == 101:  # e, E, and Fortran's d and D
+        here = int(text[i + _ONE])
+        direction, exponent, valid = 1 - 2 * (here == _MINUS), 0, False
+        i += _ONE + np.uint64((here == _MINUS) | (here == _PLUS))
+        while _is_digit(int(text[i])):
+            exponent, valid, i = min(10 * exponent + int(text[i]) - _ZERO, 9999), True, i + _ONE
+        power += direction * exponent
+    if mantissa < 2**53 and -23 < power <= 0:
+        return sign * mantissa / _POWERS[-power], valid, i  # one rounding, so correctly rounded
     while mantissa and mantissa % 10 == 0:
         mantissa, power = mantissa // 10, power + 1
-    value = float(mantissa)
-    while power:
+    value = sign * mantissa
+    while power:  # right to the last digit or so
         step = min(abs(power), 22)
         value, power = (value * _POWERS[step], power - step) if power > 0 else (value / _POWERS[step], power + step)
-    return value
+    return value, valid, i
+
+
+@inlined_kernel
+def _is_digit(character: int) -> bool:
+    return (character >= _ZERO) & (character <= _ZERO + 9)
 
 
 @exact_kernel
@@ -176,8 +166,8 @@ def parse_corners(text: Array, offsets: Array, skip: int, counted: bool, counts:
             if field >= skip:
                 sign, value, digits = -1 if text[i] == _MINUS else 1, 0, 0
                 i += sign < 0
-                while _is_digit(text[i]):
-                    value, digits, i = min(10 * value + _digit(text[i]), 10**15), digits + 1, i + 1
+                while _is_digit(int(text[i])):
+                    value, digits, i = min(10 * value + int(text[i]) - _ZERO, 10**15), digits + 1, i + 1
                 if digits == 0 or (text[i] > _SPACE and text[i] != _SLASH):
                     return line
                 if counted and field == skip:
