@@ -27,12 +27,14 @@ def median(values: Any) -> Any:
 
 
 def masked_quantile(values: Array, mask: Array, fraction: float, axis: int = 0) -> Array:
-    """Quantile of the masked values along an axis; NaN where there are none. Far faster than `nanquantile`."""
-    ordered = np.sort(np.where(mask, values, np.nan), axis=axis)
-    position = fraction * np.maximum(mask.sum(axis=axis, keepdims=True) - 1, 0)
-    below = np.take_along_axis(ordered, np.floor(position).astype(np.intp), axis)
-    above = np.take_along_axis(ordered, np.ceil(position).astype(np.intp), axis)
-    return np.asarray(below + (above - below) * (position % 1)).squeeze(axis)
+    """Quantile of the masked values along an axis of a table, or NaN for none. Far faster than `nanquantile`."""
+    ordered = np.where(mask, values, np.nan)
+    ordered = ordered if axis else ordered.T.copy()
+    ordered.sort()
+    position = fraction * np.maximum(np.count_nonzero(mask, axis=axis) - 1, 0)
+    lines, lower = np.arange(len(ordered)), position.astype(np.intp)
+    below, above = ordered[lines, lower], ordered[lines, lower + (position > lower)]
+    return np.asarray(below + (above - below) * (position - lower))
 
 
 def fast_length(least: int) -> int:
@@ -42,7 +44,8 @@ def fast_length(least: int) -> int:
 
 def runs(mask: Array) -> list[tuple[int, int]]:
     """Start and stop index of each stretch of True."""
-    edges = np.flatnonzero(np.diff(mask, prepend=False, append=False))
+    padded = np.concatenate([[False], mask, [False]])
+    edges = (padded[1:] != padded[:-1]).nonzero()[0]
     return list(zip(edges[::2].tolist(), edges[1::2].tolist(), strict=True))
 
 

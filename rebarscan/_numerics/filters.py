@@ -70,7 +70,7 @@ def _running(combine: np.ufunc, values: Array, size: Size, edge: Edge, leans_ahe
             places = _places(
                 values.shape[axis], before, own - 1 - before, edge if isinstance(edge, str) else edge[axis]
             )
-            padded = padded.take(places, axis=axis)
+            padded = _taken(padded, places, axis, before)
     flat = (padded := np.ascontiguousarray(padded)).ravel()
     for own, stride in zip(sizes, padded.strides, strict=True):
         single, step, length = flat, stride // flat.itemsize, 1
@@ -79,6 +79,14 @@ def _running(combine: np.ufunc, values: Array, size: Size, edge: Edge, leans_ahe
             if bit == "1":
                 flat, length = combine(flat[:-step], single[length * step :]), length + 1
     return np.ndarray(values.shape, flat.dtype, flat.data, strides=padded.strides)
+
+
+def _taken(values: Array, places: Array, axis: int, before: int) -> Array:
+    """`take` is slow on the last axis, so it gets only the margins."""
+    if axis == 0:
+        return values.take(places, axis)
+    margins = places[:before], places[before + values.shape[axis] :]
+    return np.concatenate([values.take(margins[0], axis), values, values.take(margins[1], axis)], axis)
 
 
 @lru_cache(maxsize=256)

@@ -1,20 +1,28 @@
 """Penalised least squares along the bar (Whittaker smoothing): smooths where there is data, bridges where not."""
 
+import math
+from functools import cache
+
 import numpy as np
 
 from rebarscan._numerics.arrays import Array
 from rebarscan._numerics.jit import kernel
 
-_DIFFERENCES = {0: (1.0,), 1: (-1.0, 1.0), 2: (1.0, -2.0, 1.0), 3: (-1.0, 3.0, -3.0, 1.0)}
+_CATMULL_ROM = np.array([[0, -1, 2, -1], [2, 0, -5, 3], [0, 1, 4, -3], [0, 0, -1, 1]]) / 2  # by powers of t
 
 
 def penalty_bands(count: int, order: int, stiffness: Array | float) -> Array:
     """Lower bands (4, count) of the matrix of Σ stiffness·(difference of that order)²."""
-    bands, terms, taps = np.zeros((4, count)), count - order, np.array(_DIFFERENCES[order])
-    weights = (np.zeros(count) + stiffness)[order // 2 : order // 2 + terms]
-    for offset in range(order + 1 if terms > 0 else 0):
-        bands[offset, : count - offset] = np.convolve(weights, taps[: order + 1 - offset] * taps[offset:])
-    return bands
+    weights, terms = np.zeros(count + order), max(count - order, 0)
+    weights[order : order + terms] = stiffness[order // 2 :][:terms] if isinstance(stiffness, np.ndarray) else stiffness
+    return np.asarray(_tap_products(order) @ np.ndarray((order + 1, count), float, weights.data, strides=(8, 8)))
+
+
+@cache
+def _tap_products(order: int) -> Array:
+    """By band, what each difference that takes in a sample adds there, from the earliest."""
+    taps = np.array([(-1) ** k * math.comb(order, k) for k in range(order + 4)], float)
+    return np.array([(taps[: order + 1] * taps[offset : offset + order + 1])[::-1] for offset in range(4)])
 
 
 def band_product(bands: Array, values: Array) -> Array:
@@ -61,8 +69,8 @@ def _eliminate(system: Array, width: int) -> bool:
 def smooth(values: Array, weights: Array, length: Array | float, order: int = 2) -> Array:
     """Values (n,) or (n, k) smoothed over about `length` samples where their weights are 1."""
     weights = weights + 1e-9  # keeps the system solvable with no data at all
-    level = np.average(values, axis=0, weights=weights)
-    bands = penalty_bands(len(weights), order, np.asarray(length, float) ** (2 * order))
+    level = weights @ values / weights.sum()
+    bands = penalty_bands(len(weights), order, length ** (2.0 * order))
     bands[0] += weights
     weighted = ((values - level).T * weights).T
     return np.asarray(level + solve_bands(bands, weighted))
@@ -71,31 +79,31 @@ def smooth(values: Array, weights: Array, length: Array | float, order: int = 2)
 def smooth_jointly(normal: Array, right: Array, penalties: list[Array]) -> Array:
     """Parameters (rows, k) from each row's normal equations (their upper triangle) and each parameter's penalty."""
     rows, count = right.shape
-    bands = np.zeros((3 * count + 1, rows, count))
-    for offset in range(count):
-        bands[offset, :, : count - offset] = np.diagonal(normal, offset, axis1=1, axis2=2)
-    for parameter, penalty in enumerate(penalties):
-        bands[::count, :, parameter] += penalty
-    return solve_bands(bands.reshape(len(bands), -1), right.ravel()).reshape(rows, count)
+    bands, (own, other) = np.zeros((rows, count, 3 * count + 1)), _upper_triangle(count)
+    bands[:, :, ::count] = np.array(penalties).transpose(2, 0, 1)
+    bands[:, own, other - own] += normal[:, own, other]
+    return solve_bands(bands.reshape(rows * count, -1).T, right.ravel()).reshape(rows, count)
+
+
+_upper_triangle = cache(np.triu_indices)
 
 
 def interpolate_rows(at: Array, stations: Array, values: Array) -> Array:
     """Linear interpolation of each column of values (n, k)."""
-    return np.stack([np.interp(at, stations, column) for column in values.T], axis=1)
+    return np.array([np.interp(at, stations, column) for column in values.T]).T.copy()
 
 
 def interpolate_cubic(at: Array, values: Array) -> Array:
     """Catmull-Rom interpolation of values (n, k) at fractional row numbers."""
-    padded = np.vstack([2 * values[0] - values[1], values, 2 * values[-1] - values[-2]])
-    row = np.clip(np.floor(at).astype(np.intp), 0, len(values) - 2)
-    taps = cubic_taps(at - row)
-    return np.asarray((taps[:, None] @ padded.take(row[:, None] + np.arange(4), axis=0))[:, 0])
+    padded = np.concatenate([2 * values[:1] - values[1:2], values, 2 * values[-1:] - values[-2:-1]]).T
+    row = np.minimum(np.maximum(at, 0).astype(np.intp), len(values) - 2)
+    return np.asarray((padded.take(row + np.arange(4)[:, None], axis=1) * cubic_taps(at - row).T).sum(axis=1).T.copy())
 
 
 def cubic_taps(t: Array) -> Array:
     """Catmull-Rom weights (n, 4) of the samples at -1, 0, 1 and 2."""
-    doubled = [((2 - t) * t - 1) * t, (3 * t - 5) * t * t + 2, ((4 - 3 * t) * t + 1) * t, (t - 1) * t * t]
-    return np.asarray(np.stack(doubled, axis=1) / 2)
+    square = t * t
+    return np.asarray((_CATMULL_ROM @ np.array([np.ones_like(t), t, square, square * t])).T)
 
 
 def resample_round(values: Array, count: int, shift: float = 0.0) -> Array:

@@ -52,6 +52,7 @@ def forces_of(bar: ResidualBar, settings: Settings, hook_radius: float | None = 
 def with_forces(geometry: Result, settings: Settings) -> Result:
     forces, weakest = forces_of(geometry._residual, settings), geometry.weakest
     notices, curve = gravest_first([*geometry.notices, *forces.notices]), settings.other_files.get("steel_curve")
+    given = settings.to_dict()
     return replace(
         geometry,
         weakest=replace(weakest, residual_yield_force_kN=forces.fy and forces.fy * weakest.unstretched_area_mm2 / 1000),
@@ -65,7 +66,7 @@ def with_forces(geometry: Result, settings: Settings) -> Result:
         notices=notices,
         provenance=replace(
             geometry.provenance,
-            settings=geometry.provenance.settings | {name: settings.to_dict()[name] for name in MATERIALS},
+            settings=geometry.provenance.settings | {name: given[name] for name in MATERIALS},
             steel_curve_sha256=file_sha256(curve) if curve else None,
         ),
     )

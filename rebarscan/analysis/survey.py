@@ -111,7 +111,7 @@ def _in_millimetres(scan: Scan, units: str) -> tuple[Any, tuple[Any, Any] | None
     if scan.units not in (None, *MM_PER_UNIT):
         raise RebarScanError(f"units must be one of {', '.join(MM_PER_UNIT)}, not {scan.units!r}")
     points = scan.points
-    if max(points.max(), -points.min()) > _FARTHEST:  # some scanners write 1e38 where they saw nothing
+    if np.vdot(points, points) > _FARTHEST**2:  # some scanners write 1e38 where they saw nothing
         points = np.clip(points, -_FARTHEST, _FARTHEST)
     if units != "mm":
         points = points * MM_PER_UNIT[units]

@@ -47,7 +47,7 @@ class Track:
             self, centres=self.centres[::-1], radii=self.radii[::-1], trust=self.trust[::-1], purity=self.purity[::-1]
         )
 
-    @property
+    @cached_property
     def stations(self) -> Array:
         return np.append(0, np.cumsum(np.linalg.norm(np.diff(self.centres, axis=0), axis=1)))
 
@@ -150,10 +150,12 @@ def apart_from(points: Array, tracks: list[Track]) -> Array:
             middle = centres.mean(axis=0)
             reach = np.linalg.norm(centres - middle, axis=1).max() + 1.5 * radii.max()
             offsets = own - middle
-            near = np.flatnonzero(np.einsum("ij,ij->i", offsets, offsets) < reach**2)
-            offsets, centres = offsets[near], centres - middle
-            squared = (offsets**2).sum(axis=1)[:, None] - 2 * offsets @ centres.T + (centres**2).sum(axis=1)
-            apart[beside[near[(squared < (1.4 * radii) ** 2).any(axis=1)]]] = False
+            squares = np.einsum("ij,ij->i", offsets, offsets)
+            near = np.flatnonzero(squares < reach**2)
+            centres = centres - middle
+            inside = 2 * centres @ offsets[near].T
+            inside += ((1.4 * radii) ** 2 - (centres**2).sum(axis=1))[:, None]
+            apart[beside[near[inside.max(axis=0) > squares[near]]]] = False
     return apart
 
 

@@ -58,17 +58,23 @@ class Unrolled:
 
 def polar_coordinates(points: Array, line: Centreline, reach: float = REACH) -> Array:
     """Station, turn and radius (3, n) of each point; NaN beyond `reach` diameters or past the line's ends."""
-    middle = line.poles.mean(axis=0)
-    axes = np.ascontiguousarray(np.linalg.eigh(np.cov(line.poles.T))[1].T)
-    boxed, limit = (line.poles - middle) @ axes.T, reach * line.diameter
-    corner, size = boxed.min(axis=0) - limit, np.ptp(boxed, axis=0) + 2 * limit
+    poles = line.poles - (middle := line.poles.mean(axis=0))
+    axes = np.linalg.eigh(poles.T @ poles)[1].T
+    boxed, limit = axes @ poles.T, reach * line.diameter
+    corner, size = boxed.min(axis=1) - limit, np.ptp(boxed, axis=1) + 2 * limit
     voxel = max(limit / 5, float(size.prod() / _MOST_VOXELS) ** (1 / 3))
     nearest = np.full((size / voxel).astype(int) + 1, -1, np.int32)
     stride = max(int(voxel / line.step), 1)
-    _mark_nearest((boxed - corner) / voxel, stride, limit / voxel + 1.5, nearest, np.full(nearest.shape, np.inf))
+    _mark_nearest(
+        (boxed.T[::stride] - corner).copy() / voxel,
+        stride,
+        limit / voxel + 1.5,
+        nearest,
+        np.full(nearest.shape, np.inf),
+    )
     voxels = np.ascontiguousarray(np.c_[axes, -corner] / voxel), nearest.shape, nearest.ravel()
     polar = np.empty((3, len(points)), np.float32)
-    nodes = np.c_[line.frames.reshape(-1, 9), np.einsum("nij,nj->ni", line.frames, line.poles - middle)]
+    nodes = np.c_[line.frames.reshape(-1, 9), np.einsum("nij,nj->ni", line.frames, poles)]
     geometry = (middle, nodes, line.start, line.step, limit)
     scratch = np.empty(_BLOCK, np.int64), np.empty((2, _BLOCK))
     in_parallel(_project, len(points), points, *voxels, *geometry, polar, grain=_GRAIN, scratch=scratch)
@@ -95,7 +101,8 @@ def unroll(points: Array, line: Centreline) -> Unrolled:
 
 @kernel
 def _mark_nearest(nodes: Array, stride: int, reach: float, nearest: Array, distances: Array) -> None:
-    for node in range(0, len(nodes), stride):
+    """The nodes are every `stride`th of the line."""
+    for node in range(len(nodes)):
         x, y, z = nodes[node, 0], nodes[node, 1], nodes[node, 2]
         for i in range(max(int(x - reach), 0), min(int(x + reach) + 1, nearest.shape[0])):
             for j in range(max(int(y - reach), 0), min(int(y + reach) + 1, nearest.shape[1])):
@@ -103,7 +110,7 @@ def _mark_nearest(nodes: Array, stride: int, reach: float, nearest: Array, dista
                     dx, dy, dz = i + 0.5 - x, j + 0.5 - y, k + 0.5 - z
                     distance = dx * dx + dy * dy + dz * dz
                     if distance < distances[i, j, k]:
-                        distances[i, j, k], nearest[i, j, k] = distance, node
+                        distances[i, j, k], nearest[i, j, k] = distance, node * stride
 
 
 @inlined_kernel

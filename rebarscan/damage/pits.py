@@ -57,7 +57,7 @@ def find_hollows(bar: SlicedBar, intact: IntactSurface, depth: Array, stretch: A
             found[at] = _pit(grid, at, lowest, length, int(np.count_nonzero(covered)), volume)
 
     deepest, place, _ = cells.reshape(3, -1)
-    corroded = np.flatnonzero(deepest)
+    corroded = np.flatnonzero(deepest > 0)
     order, longest = corroded[np.argsort(-deepest[corroded])], _LONGEST_PIT * grid.diameter / (rows * grid.step)
     least, pits = max(_LEAST_PIT, floor), []
     step = max(least, _PEAK_OF_ROUGHNESS * _roughness(cells[0]))

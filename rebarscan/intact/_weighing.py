@@ -25,12 +25,13 @@ def _entry(deviation: float) -> np.uint32:
 @kernel
 def weigh(
     height: Array, seen: Array, variance: Array, coarseness: Array, odds: Array, neighbours: Array, rim: Array,
-    densities: Array, intact: Array, weight: Array,
+    densities: Array, patch: float, intact: Array, weight: Array,
 ) -> None:  # fmt: skip
     """Each cell's probability of being intact, and its weight in the fit.
 
     `coarseness` is the variance that a rough cell has besides: it may touch the bar, but is a poor guide to it.
-    `neighbours` and `rim` are the shares round it that are intact, and that lie plainly below the bar.
+    `neighbours` and `rim` are the shares round it that are intact, and that lie plainly below the bar. The cells
+    of a `patch` count as one.
     """
     for i in range(len(height)):
         for j in range(height.shape[1]):
@@ -40,15 +41,15 @@ def weigh(
             per_total = seen[i, j] / (sound + densities[k, 1] + densities[k, 2])
             intact[i, j] = sound * per_total
             bounded = max(deviation / _HARDEST_PUSH, 1.0) * (variance[i, j] + coarseness[i, j])
-            weight[i, j] = (sound + densities[k, 2]) * per_total * off_rim / bounded
+            weight[i, j] = (sound + densities[k, 2]) * per_total * off_rim / (bounded * patch)
 
 
 @kernel
 def ring_equations(
     height: Array, seen: Array, weight: Array, intact: Array, circle: Array, scatter: float, normal: Array,
-    right: Array, all_round: Array,
+    right: Array, shares: Array,
 ) -> None:  # fmt: skip
-    """Each ring's normal equations for its size and centre, and the share of it that is intact all round."""
+    """Each ring's normal equations for its size and centre, and its intact shares: all round, and at all."""
     for i in range(len(height)):
         w = wx = wy = wxx = wxy = wh = whx = why = n = nx = ny = h = hh = hx = hy = p = px = py = 0.0
         for j in range(height.shape[1]):
@@ -64,7 +65,7 @@ def ring_equations(
         normal[i, 0, 0], normal[i, 0, 1], normal[i, 0, 2], normal[i, 1, 2] = w, wx, wy, wxy
         normal[i, 1, 1], normal[i, 2, 2] = wxx + faint * n / 2, w - wxx + faint * n / 2
         right[i, 0], right[i, 1], right[i, 2] = wh, whx + faint * (hx - mean * nx), why + faint * (hy - mean * ny)
-        all_round[i] = (p - (px * px + py * py) / (p + 1e-9)) / height.shape[1]
+        shares[0, i], shares[1, i] = (p - (px * px + py * py) / (p + 1e-9)) / height.shape[1], p / height.shape[1]
 
 
 @kernel

@@ -6,6 +6,7 @@ priors. Nothing below the bar pulls it down; whatever stands above it pushes it 
 
 from __future__ import annotations
 
+import math
 from copy import copy
 from dataclasses import dataclass, replace
 
@@ -23,16 +24,15 @@ from rebarscan.intact import _weighing, priors
 from rebarscan.intact.core import Core
 from rebarscan.intact.priors import Course
 from rebarscan.intact.texture import DENSITIES, Texture
-from rebarscan.relief.cells import COLUMNS, Cells, neighbourhood_mean
+from rebarscan.relief.cells import COLUMNS, ROUND, Cells, neighbourhood_mean
 from rebarscan.settings import Spans
 
 _SHARP_ENOUGH = 0.0018  # diameters of blur; with more, corroded rings would pass for intact and shape the outline
 _SIZE_STEP = 0.25  # of the texture's height, from row to row, where the size is free
 _SETTLED = 0.1  # of the texture's height, root mean square; each further pass would move it half as far
 _LUMP = 8.0  # mm; a swelling that is shorter may be residue
-_CIRCLE = np.array([wave(2 * np.pi * np.arange(COLUMNS) / COLUMNS) for wave in (np.cos, np.sin)])
 _PLAINLY_BELOW = 2.5  # standard deviations
-_RIM, _CLEAR = (11, 7), np.exp(0.7)  # rows and columns of a patch's shallow rim, and the odds gained far from any
+_RIM, _CLEAR = (11, 7), math.exp(0.7)  # rows and columns of a patch's shallow rim, and the odds gained far from any
 _BLUR_IN_BENDS = 3  # times that of a straight leg, while the bend's flattening is not yet known
 
 
@@ -59,9 +59,9 @@ class Fitter:
         """
         self._core = core
         self.cells, self.course, self._ribbed, self._given_outline = cells, course, ribbed, outline
-        self._circle = np.array([np.cos(cells.angle), np.sin(cells.angle)])
+        self._unturn = np.exp(-1j * cells.angle[:, 0])
         formed = [share[:, None] * priors.forming_waves(cells.angle) for share in course.forming]
-        self._shapes = np.concatenate([self._circle, *formed])
+        self._shapes = np.concatenate([cells.circle, *formed])
         self._transitions = running_mean(course.forming * (1 - course.forming), 3)
         self._typical = _typical_outline(cells) if core is None else core.relief - core.relief.mean()
 
@@ -90,23 +90,21 @@ class Fitter:
 
     def _upper_sizes(self, fit: BarFit) -> Array:
         cells = self.cells
-        known = cells.seen.mean(axis=1) >= min(0.5, 0.8 * cells.seen.mean(axis=1).max())
-        size = fit.size + np.nan_to_num(masked_quantile(self.heights(fit), cells.seen, 0.7, axis=1))
+        cover, size = cells.seen.mean(axis=1), fit.size + masked_quantile(self.heights(fit), cells.seen, 0.7, axis=1)
+        known, size = cover >= min(0.5, 0.8 * cover.max()), np.where(cover > 0, size, fit.size)
         size = np.interp(cells.stations, cells.stations[known], size[known])
         return running_median(size, 7, "nearest")  # or a ring of residue would be the bar
 
     def heights(self, fit: BarFit) -> Array:
         """Of the cells above the fitted bar."""
-        radius = np.outer(fit.size, 1 + fit.outline / fit.size.max()) + self._moved_by(fit.centre)
-        if len(fit.forming):
-            radius += self.forming_of(fit)
-        return np.asarray(self.cells.radius - radius)
+        height = self.cells.radius - self._rings(fit.size, fit.centre, 1 + fit.outline / fit.size.max())
+        return np.asarray(height - self.forming_of(fit) if len(fit.forming) else height)
 
-    def _moved_by(self, centre: Array) -> Array:
-        """Every ring's columns lie at the same angles, but for its turn."""
-        cosine, sine = self._circle[:, :, 0]
-        turned = np.array([centre[:, 0] * cosine + centre[:, 1] * sine, centre[:, 1] * cosine - centre[:, 0] * sine])
-        return np.asarray(turned.T @ _CIRCLE)
+    def _rings(self, size: Array, centre: Array, outline: Array | float) -> Array:
+        """The radii that these give. Every ring's columns lie at the same angles, but for its turn."""
+        turned, shapes = (centre[:, 0] + 1j * centre[:, 1]) * self._unturn, np.empty((3, COLUMNS))
+        shapes[0], shapes[1], shapes[2] = outline, ROUND.real, ROUND.imag
+        return np.asarray(np.array([size, turned.real, turned.imag]).T @ shapes)
 
     def forming_of(self, fit: BarFit) -> Array:
         return np.tensordot(fit.forming.ravel(), self._shapes[2:], 1)
@@ -158,9 +156,7 @@ class Fitter:
         height, variance = self.heights(fit), self.variance(fit, max(texture.height, blur))
         if len(fit.forming):
             variance += (_BLUR_IN_BENDS * blur * self.course.forming.max(axis=0))[:, None] ** 2
-        coarseness = texture.height**2 * (
-            np.exp(np.maximum(texture.excess(cells) - 1, 0), dtype=np.float32) - 1
-        ).astype(float)
+        coarseness = float(texture.height) ** 2 * (np.exp(np.maximum(texture.excess(cells) - 1, 0)) - 1)
         intact, weight = np.empty_like(height), np.empty_like(height)
         odds, rim = texture.odds(cells), np.zeros(height.shape, np.float32)
         if mind_rims:
@@ -168,10 +164,12 @@ class Fitter:
             below = cells.seen & (height < -_PLAINLY_BELOW * np.sqrt(variance))
             rim = running_mean(below.astype(np.float32), _RIM, ON_BAR)
         around = neighbourhood_mean(fit.intact), rim
-        _weighing.weigh(height, cells.seen, variance, coarseness, odds, *around, DENSITIES, intact, weight)
+        _weighing.weigh(
+            height, cells.seen, variance, coarseness, odds, *around, DENSITIES, texture.patch, intact, weight
+        )
         if cells.marked is not None:  # such steel holds the fit from below too
-            intact[cells.marked > 0], weight[cells.marked > 0] = 1, 1 / variance[cells.marked > 0]
-        return height, weight / texture.patch, intact
+            intact[cells.marked > 0], weight[cells.marked > 0] = 1, 1 / (texture.patch * variance[cells.marked > 0])
+        return height, weight, intact
 
     def _pass(self, fit: BarFit, blur: float, drift: tuple[Array, Array] | None) -> tuple[BarFit, float]:
         """The next fit, and what it added to every size."""
@@ -183,10 +181,10 @@ class Fitter:
         else:
             size = drift[0], fit.size - drift[1]
         steps = self._step_rings(fit, height, weight, intact, blur, *size)
-        height -= steps[:, :1] + self._moved_by(steps[:, 1:])
+        height -= self._rings(steps[:, 0], steps[:, 1:], 1.0)
         outline, shapes, error = self._step_whole(fit, height, weight, blur)
         height -= outline + (shapes @ self._shapes.reshape(len(shapes), -1)).reshape(height.shape)
-        lift = float(outline.mean())
+        lift = float(outline.sum()) / COLUMNS
         return BarFit(
             size=fit.size + steps[:, 0] + lift,
             centre=fit.centre + steps[:, 1:] + shapes[:2],
@@ -202,11 +200,11 @@ class Fitter:
     ) -> Array:
         """Steps (rows, 3) of the size and the centre. `size` holds the bands of the prior on the size's `departure`."""
         rows, scatter = len(height), max(fit.texture.height, blur)
-        normal, right, all_round = np.zeros((rows, 3, 3)), np.empty((rows, 3)), np.empty(rows)
+        normal, right, shares = np.empty((rows, 3, 3)), np.empty((rows, 3)), np.empty((2, rows))
         _weighing.ring_equations(
-            height, self.cells.seen, weight, intact, self._circle, scatter, normal, right, all_round
+            height, self.cells.seen, weight, intact, self.cells.circle, scatter, normal, right, shares
         )
-        axis, pull = priors.stiff_axis(self.cells, self.course, fit.centre, all_round, intact.mean(axis=1), blur)
+        axis, pull = priors.stiff_axis(self.cells, self.course, fit.centre, shares[0], shares[1], blur)
         right[:, 0] -= band_product(size, departure)
         right[:, 1:] += pull
         return smooth_jointly(normal, right, [size, axis, axis])
@@ -222,23 +220,21 @@ class Fitter:
         elif self._given_outline is None and blur > _SHARP_ENOUGH * cells.diameter:
             outline, departure = 1e4 * priors.same_outline(cells.diameter), fit.outline - self._typical
         elif self._given_outline is None:
-            depth = max(-float(np.vdot(height, cells.seen)) / (float(cells.seen.sum()) + 1e-9), 0)
+            depth = max(-float(np.vdot(height, cells.seen)) / (int(np.count_nonzero(cells.seen)) + 1e-9), 0)
             outline, departure = priors.any_outline(self._typical, depth, cells.diameter, self._ribbed), fit.outline
         else:
             outline, departure = priors.same_outline(cells.diameter), fit.outline - self._given_outline
-        shapes = priors.shared_shapes(len(fit.forming), cells.diameter)
-        flat, mixed = weighted.reshape(len(weighted), -1), np.ones(len(height)) @ weighted
-        normal, right = np.empty((COLUMNS + len(shapes),) * 2), np.zeros((COLUMNS + len(shapes), 2))
-        normal[:COLUMNS, :COLUMNS] = outline + np.diag(np.ones(len(height)) @ weight + 1e-3)
-        normal[COLUMNS:, :COLUMNS], normal[:COLUMNS, COLUMNS:] = mixed, mixed.T
-        normal[COLUMNS:, COLUMNS:] = flat @ self._shapes.reshape(flat.shape).T + np.diag(shapes)
-        right[:COLUMNS, 0], right[:COLUMNS, 1] = (
-            np.einsum("ij,ij->j", weight, height) - outline @ departure,
-            1 / COLUMNS,
-        )
-        right[COLUMNS:, 0] = flat @ height.ravel() - shapes * np.append([0, 0], fit.forming)
+        shapes, ones = priors.shared_shapes(len(fit.forming), cells.diameter), np.ones(len(height))
+        flat, mixed, count = weighted.reshape(len(weighted), -1), ones @ weighted, COLUMNS + len(shapes)
+        normal, right = np.empty((count, count)), np.zeros((count, 2))
+        normal[:COLUMNS, :COLUMNS], normal[COLUMNS:, :COLUMNS], normal[:COLUMNS, COLUMNS:] = outline, mixed, mixed.T
+        normal[COLUMNS:, COLUMNS:] = [self._shapes.reshape(flat.shape) @ each for each in flat]
+        normal.flat[:: count + 1] += np.concatenate([ones @ weight + 1e-3, shapes])
+        right[:COLUMNS, 0], right[:COLUMNS, 1] = ones @ (weight * height) - outline @ departure, 1 / COLUMNS
+        right[COLUMNS:, 0] = flat @ height.ravel()
+        right[COLUMNS + 2 :, 0] -= shapes[2:] * fit.forming.ravel()
         step, level = np.linalg.solve(normal, right).T
-        return step[:COLUMNS], step[COLUMNS:], float(np.sqrt(level[:COLUMNS].mean()))
+        return step[:COLUMNS], step[COLUMNS:], math.sqrt(level[:COLUMNS].sum() / COLUMNS)
 
 
 def _has_settled(before: BarFit, fit: BarFit) -> bool:
@@ -258,7 +254,7 @@ def _typical_outline(cells: Cells) -> Array:
     whole = cover >= min(0.7, cover.max())
     bare = opening(np.where(whole, size, 0), min(max(7, round(_LUMP / cells.step)), whole.sum() // 3 + 1))
     whole &= (bare > 0) | ~bare.any()
-    thickest, top = np.quantile(bare[whole], [0.88, 0.96])
+    thickest, top = quantile(bare[whole], 0.88), quantile(bare[whole], 0.96)
     thick = whole & (bare >= min(thickest, top * (1 - priors.ROLLED_DRIFT)))
     typical = masked_quantile((cells.radius - size[:, None])[thick], cells.seen[thick], 0.5)
     return priors.without_offset(np.nan_to_num(typical))

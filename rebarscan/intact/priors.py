@@ -19,6 +19,7 @@ _AXIS_WANDER = 6e-7  # diameters, in the third difference over cells: hundredths
 _DOUBTED_CHANGE, _BELIEVED_CHANGE = 0.07, 1.5  # shares of a fitted change's square that add to its variance
 _ONE_SIDED = 0.3  # how far an intact arc on one side is believed, against intact steel all round
 _GIVE_WITH_BLUR = 0.003
+_NEARBY = np.array([1, 2, 3, 2, 1]) / 9  # weights of the rings that show a change
 _MANDREL_RADIUS = 5  # diameters; a test bends a bar less sharply
 # Standard deviations, as shares of the radius. Two rolls give a section that is nearly the same after half a turn.
 _OVALITY, _THREE_LOBES, _EVEN_ORDERS, _ODD_ORDERS, _LONG_RIBS = 0.012, 0.0015, 0.0015, 0.0006, 0.02
@@ -85,7 +86,7 @@ def drift_correlation(apart: Array) -> Array:
 
 def free_size(size: Array, step: float) -> Array:
     """Bands of a size that takes steps of about `step` from row to row, and larger ones where it already does."""
-    bands = penalty_bands(len(size), 1, 1 / (step**2 + np.diff(size, append=size[-1]) ** 2))
+    bands = penalty_bands(len(size), 1, 1 / (step**2 + (size[1:] - size[:-1]) ** 2))
     bands[0] += 1e-6
     return bands
 
@@ -100,7 +101,7 @@ def stiff_axis(
     """
     curvature = course.curvature + centre[2:] - 2 * centre[1:-1] + centre[:-2]
     change = curvature[1:] - curvature[:-1]
-    shown = np.convolve(change[:, 0] ** 2 + change[:, 1] ** 2, np.array([1, 2, 3, 2, 1]) / 9)[2:-2]
+    shown = np.correlate(change[:, 0] ** 2 + change[:, 1] ** 2, _NEARBY, "full")[2:-2]
     sure = np.minimum(all_round[1:-2] / 0.7, 1) ** 2 + 1e-6
     sure = np.maximum(sure, _ONE_SIDED * np.minimum(share[1:-2] / 0.4, 1) ** 2)
     usual = np.exp(sure @ np.log(shown + 1e-20) / sure.sum())

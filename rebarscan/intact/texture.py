@@ -49,15 +49,15 @@ class Texture:
 
     def excess(self, cells: Cells) -> Array:
         """By how much the logarithm of each cell's roughness passes that of intact steel; 0 where it is unknown."""
-        return np.asarray(np.fmax(cells.roughness - self.roughness, 0))
+        return np.asarray(np.maximum(self._departure(cells), 0))
 
     def odds(self, cells: Cells) -> Array:
         """That a cell is intact, by its roughness alone."""
-        logarithm = np.maximum(_SMOOTH_ODDS - self.excess(cells) ** 2 / (2 * _ROUGHNESS_SCATTER**2), _ROUGH_ODDS)
-        logarithm[np.isnan(cells.roughness)] = _UNKNOWN_ODDS
+        logarithm = np.maximum(_SMOOTH_ODDS - self.excess(cells) ** 2 * (0.5 / _ROUGHNESS_SCATTER**2), _ROUGH_ODDS)
+        np.copyto(logarithm, _UNKNOWN_ODDS, where=~cells.shows_roughness)
         if cells.marked is not None:
             logarithm[cells.marked > 0], logarithm[cells.marked < 0] = _MARKED_ODDS
-        return np.asarray(np.exp(logarithm, dtype=np.float32), float)
+        return np.asarray(np.exp(logarithm))
 
     def ring_likelihoods(self, cells: Cells, height: Array, variance: Array, drops: Array) -> Array:
         """Of each ring if the bar were smaller there by each of its `drops` in mm, over that of corrosion all round.
@@ -65,24 +65,24 @@ class Texture:
         They are logarithms, and take the cells as independent.
         """
         # Steel between pits is intact, though it looks rough, so no cell speaks against a bar that it touches.
-        per_mm, odds = variance**-0.5, np.maximum(self.odds(cells), _CORRODED * (1 - 0.5**1.5))
+        per_mm, odds = 1 / np.sqrt(variance), np.maximum(self.odds(cells), _CORRODED * (1 - 0.5**1.5))
         table = np.ones(drops.shape)
         _weighing.ring_likelihoods(height * per_mm, per_mm, drops, odds, cells.seen, DENSITIES, table)
         return np.asarray(np.log(table) - np.log(_CORRODED) * cells.seen.sum(axis=1, keepdims=True))
 
     def faint_roughness(self, cells: Cells, intact: Array) -> Array:
         """A factor on the odds. Seemingly intact steel that is a little rough over a wide area may be corroded."""
-        weight = intact * cells.shows_roughness
+        weight = intact.astype(np.float32) * cells.shows_roughness
         pooled = running_mean([weight, weight * self._departure(cells)], (1, *_POOL), ("nearest", *ON_BAR))
-        return np.asarray(np.exp(-_FAINT * np.clip(pooled[1] / (pooled[0] + 0.05), -0.1, 0.5), dtype=np.float32))
+        return np.asarray(np.exp(-_FAINT * (pooled[1] / (pooled[0] + 0.05)).clip(-0.1, 0.5)))
 
     def _departure(self, cells: Cells) -> Array:
-        return np.where(cells.shows_roughness, cells.roughness - self.roughness, 0)
+        return np.asarray((cells.known_roughness - float(self.roughness)) * cells.shows_roughness)
 
     def measured(self, cells: Cells, height: Array, intact: Array) -> Texture:
         """From the cells that lie well inside intact steel, with their heights above the fit."""
         inner = (neighbourhood_mean(intact) / (1 + cells.slack / self.height**2)) ** 2 * cells.seen
-        rougher = np.vdot(inner, np.clip(self._departure(cells), -1, 1)) / (inner[cells.shows_roughness].sum() + 1e-9)
+        rougher = np.vdot(inner, self._departure(cells).clip(-1, 1)) / (np.vdot(inner, cells.shows_roughness) + 1e-9)
         inner *= intact
         pairs, steps = inner[1:] * inner[:-1], height[1:] - height[:-1]
         variance = float(np.vdot(inner * height, height) / (inner.sum() + 1e-30))

@@ -35,19 +35,20 @@ def lay_out(
     radius: Array, laid_slack: Array, scratch: Array,
 ) -> None:  # fmt: skip
     """The template, with its first row and column repeated at its end, at each cell of the grid."""
-    around, offset = scratch[0], scratch[1]
+    around, offset, is_ribbed = scratch[0], scratch[1], len(slack) > 1
     for i in range(start, stop):
         _pattern_columns(poses[i], circle, around, offset)
         scale = np.float32(poses[i, 0])
         for j in range(radius.shape[1]):
-            c = np.uint32(around[j])
-            along = bins[i, row_of[c]]
+            c, along = np.uint32(around[j]), np.float32(0)
+            if is_ribbed:
+                along = bins[i, row_of[c]]
             b, d = np.uint32(along), np.uint32(c + 1)
             right, e = around[j] - np.float32(c), np.uint32(b + 1)
             here = template[b, c] + right * (template[b, d] - template[b, c])
-            ahead = template[e, c] + right * (template[e, d] - template[e, c])
-            radius[i, j] = scale * (here + (along - np.float32(b)) * (ahead - here)) + offset[j]
-            laid_slack[i, j] = slack[b, c]
+            if is_ribbed:
+                here += (along - np.float32(b)) * (template[e, c] + right * (template[e, d] - template[e, c]) - here)
+            radius[i, j], laid_slack[i, j] = scale * here + offset[j], slack[b, c]
 
 
 @kernel
@@ -125,6 +126,18 @@ def average(
                 loose, count = loose + slacks[at], count + counts[at]
                 weights[at] = misfits[at] = slacks[at] = counts[at] = 0
             sums[0, block, k], sums[1, block, k], sums[2, block, k], sums[3, block, k] = weight, misfit, loose, count
+
+
+@kernel
+def neighbourhood_mean(values: Array, means: Array) -> None:
+    rows, columns = values.shape
+    for i in range(rows):
+        before, after = max(i - 1, 0), min(i + 1, rows - 1)
+        left = here = 0.0
+        for step in range(columns + 2):
+            j = step - 1 if step <= columns else 0
+            right = values[before, j] + values[i, j] + values[after, j]
+            means[i, max(step - 2, 0)], left, here = (left + here + right) / 9, here, right
 
 
 PROFILE_BINS = 40  # across one rib, from half a pitch before its crest to half a pitch after

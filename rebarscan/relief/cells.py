@@ -4,12 +4,9 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from rebarscan._numerics.arrays import Array
-from rebarscan._numerics.filters import (
-    ON_BAR,
-    running_mean,
-)
 from rebarscan._numerics.jit import in_parallel
 from rebarscan.relief import _folding
 from rebarscan.settings import Patches
@@ -17,6 +14,7 @@ from rebarscan.surface import Grid, Surface
 
 COLUMNS = 32
 ROWS_PER_DIAMETER = 10
+ROUND = np.exp(2j * np.pi * np.arange(COLUMNS) / COLUMNS)  # the direction of each column
 _COARSER_RELIEF = 0.5  # in the logarithm: what twice the cell usually adds to the roughness
 _USUAL_TEXTURE = 0.015  # mm; a flank counts for less than flat surface where its slack passes this
 _FINEST_ROUGHNESS = 0.0001  # diameters; below it lies only the rounding of coordinates
@@ -45,8 +43,18 @@ class Cells:
         return replace(self, marked=marked, roughness=np.where(marked < 0, np.nan, self.roughness))
 
     @cached_property
+    def circle(self) -> Array:
+        """The cosine and the sine of each cell's angle."""
+        turned = np.exp(1j * self.angle[:, :1]) * ROUND
+        return np.array([turned.real, turned.imag])
+
+    @cached_property
     def shows_roughness(self) -> Array:
         return np.asarray(~np.isnan(self.roughness))
+
+    @cached_property
+    def known_roughness(self) -> Array:
+        return np.where(self.shows_roughness, self.roughness, 0)
 
     @property
     def step(self) -> float:
@@ -86,15 +94,18 @@ def average_cells(surface: Surface, usable: Array, model: Array, slack: Array, t
     if split > 1:  # the finer relief is measured more exactly, and the coarser shows smooth corrosion too
         finer = _roughness(sums, split, grid.diameter)
         roughness = (finer + np.where(np.isnan(roughness), finer + _COARSER_RELIEF, roughness)) / 2
+    roughness = roughness.astype(np.float32)
     return Cells(stations, misfit / weight, seen > 0.7, total_slack / weight, roughness, angle, grid.diameter)
 
 
 def _roughness(sums: Array, split: int, diameter: float) -> Array:
     """From the mixed difference, along and around: neither the outline nor a yield front or a neck has any."""
     height, flat = sums[1] / np.maximum(sums[0], 1e-9), sums[0] * (sums[3] > 0.9)
-    along, flat = np.diff(height, axis=0, append=height[-1:]), np.minimum(flat, np.vstack([flat[1:], 0 * flat[:1]]))
-    weight = np.minimum(flat, np.roll(flat, 1, axis=1)) ** 2
-    energy = weight * (along - np.roll(along, 1, axis=1)) ** 2 / 4
+    ahead, left = np.minimum(np.arange(1, len(height) + 1), len(height) - 1), np.arange(-1, height.shape[1] - 1)
+    along, flat = height[ahead] - height, np.minimum(flat, flat[ahead])
+    flat[-1] = 0
+    weight = np.minimum(flat, flat[:, left]) ** 2
+    energy = weight * (along - along[:, left]) ** 2 / 4
     energy, weight = (neighbourhood_mean(block_means(layer, split, split)) for layer in (energy, weight))
     mean_square = energy / np.maximum(weight, 1e-9) + (_FINEST_ROUGHNESS * diameter) ** 2
     return np.where(weight > 0.08, np.log(mean_square), np.nan)
@@ -102,19 +113,25 @@ def _roughness(sums: Array, split: int, diameter: float) -> Array:
 
 def neighbourhood_mean(values: Array) -> Array:
     """Over 3 by 3 cells."""
-    return running_mean(values, (3, 3), ON_BAR)
+    _folding.neighbourhood_mean(np.ascontiguousarray(values, float), means := np.empty(values.shape))
+    return means
 
 
 def block_means(values: Array, rows: int, columns: int) -> Array:
     """Means over blocks of rows and columns. Leftover rows are dropped."""
-    count = len(values) // rows
-    summed = values[: count * rows].reshape(count, rows, -1).sum(axis=1, dtype=np.float32)
-    return np.asarray(sum(summed[:, k::columns] for k in range(columns)) / (rows * columns), float)
+    if rows == columns == 1:
+        return np.asarray(values, float)
+    count, width = len(values) // rows, values.shape[1]
+    summed = np.ones(rows, np.float32) @ values[: count * rows].reshape(count, rows, width).astype(
+        np.float32, copy=False
+    )
+    summed = summed.reshape(-1, columns) @ np.full(columns, 1 / (rows * columns), np.float32)
+    return np.asarray(summed.reshape(count, -1), float)
 
 
 def all_round(intact: Array) -> Array:
     """For each ring, the share that is intact, less as far as that lies on one side."""
-    share, side = intact.mean(axis=1), np.abs(intact @ np.exp(2j * np.pi * np.arange(COLUMNS) / COLUMNS)) / COLUMNS
+    share, side = intact.mean(axis=1), np.abs(intact @ ROUND) / COLUMNS
     return np.asarray(share - side**2 / (share + 1e-9))
 
 
@@ -122,9 +139,10 @@ def turned_blocks(values: Array, turn: Array, rows: int) -> Array:
     """Means over so many rows and a 64th of the circumference, in columns that turn with the bar."""
     width = values.shape[1] // 64
     blocks = block_means(values, rows, width)
-    position = np.arange(64) + turn[rows // 2 :: rows][: len(blocks), None] / width
-    if np.ptp(position[:, 0]) < 0.5:
-        return np.roll(blocks, -round(position[0, 0]), axis=1)
-    left = np.floor(position).astype(np.intp)
-    here, beside = (np.take_along_axis(blocks, (left + step) % 64, axis=1) for step in (0, 1))
-    return np.asarray(here + (position - left) * (beside - here))
+    position = turn[rows // 2 :: rows][: len(blocks)] / width
+    if np.ptp(position) < 0.5:
+        return np.roll(blocks, -round(position[0]), axis=1)
+    left = np.floor(position)
+    twice = sliding_window_view(np.concatenate([blocks, blocks], axis=1), 65, axis=1)
+    turned = twice[np.arange(len(blocks)), left.astype(np.intp) % 64]
+    return np.asarray(turned[:, :-1] + (position - left)[:, None] * (turned[:, 1:] - turned[:, :-1]))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -48,7 +49,7 @@ class RolledPattern:
     def bins_per_rib(self) -> int:
         return len(self.template) // 2
 
-    @property
+    @cached_property
     def mean_radius(self) -> float:
         return float(self.template.mean(dtype=float))
 
@@ -65,7 +66,8 @@ class RolledPattern:
     @property
     def twist_pitch(self) -> float | None:
         """The length of one full turn, if the bar was twisted on purpose."""
-        turns = abs(np.polyfit(self.grid.stations, self.turn, 1)[0]) / self.grid.columns
+        along = self.grid.stations - self.grid.stations.mean()
+        turns = abs(along @ self.turn) / (along @ along) / self.grid.columns
         return float(1 / turns) if turns * _SLOWEST_TWIST * self.grid.diameter > 1 else None
 
     def size_of(self, area: float) -> float:
@@ -93,7 +95,7 @@ class RolledPattern:
             slack += doubled
         cells = average_cells(surface, usable, radius, slack, self.turn)
         scale, x, y = (np.interp(cells.stations, self.grid.stations, v)[:, None] for v in (self.scale, *self.centre.T))
-        coarse = scale * (self.mean_radius + self.outline) + x * np.cos(cells.angle) + y * np.sin(cells.angle)
+        coarse = scale * (self.mean_radius + self.outline) + x * cells.circle[0] + y * cells.circle[1]
         return replace(cells, radius=cells.radius + coarse)
 
     def completed(self, seen: Array) -> RolledPattern:
@@ -199,4 +201,5 @@ class RolledPattern:
 
 
 def _wrapped(template: Array) -> Array:
-    return np.pad(template, ((0, 1), (0, 1)), "wrap")
+    longer = np.concatenate([template, template[:1]])
+    return np.concatenate([longer, longer[:, :1]], axis=1)

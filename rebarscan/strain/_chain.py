@@ -18,7 +18,7 @@ _TURNS, _NEW_BOND = np.float32(0.016), 0.008
 _STAYS = np.float32(1 - _TURNS - _NEW_BOND)
 # The same of leaving a shoulder, each way; of reaching a band's end; and of its floor sinking or rising by one level.
 _OFF_SHOULDER, _BAND_ENDS, _FLOOR_WANDERS = 0.1, 0.02, 0.08
-_MARGIN = np.uint32(8)  # levels; no slope is steeper
+_MARGIN = 8  # levels; no slope is steeper
 
 
 def usual_slack_states(slack: float, band_starts: float, floors: int) -> Array:
@@ -61,7 +61,7 @@ def _sweep(
             slope, usual, redrawn = by_slope[0, s], by_slope[1, s], np.float32(by_slope[2, s])
             for k in range(levels):
                 own = _STAYS * forces[last, s, k] + _TURNS * forces[last, count - 1 - s, k]
-                line[k + _MARGIN] = (own + redrawn * before[k]) * gain[k]
+                line[k + np.uint32(_MARGIN)] = (own + redrawn * before[k]) * gain[k]
             for k in range(_MARGIN):
                 line[k] = waking * usual
                 to_slack += line[k + _MARGIN] * min(max(-slope - k, 0.0), 1.0)

@@ -158,7 +158,7 @@ class _Chain:
         self.likelihood, *self._ahead = self._sweep(1)
 
     def _sweep(self, way: int) -> tuple[float, Array, Array]:
-        (force_fits, slack_fits), restarts = self._fits, np.roll(self._restarts[::way], way < 0)
+        (force_fits, slack_fits), restarts = self._fits, self._restarts if way > 0 else np.roll(self._restarts[::-1], 1)
         likelihood, forces, slack = sweep(force_fits[::way], slack_fits[::way], restarts, _SLOPES, *self._usual)
         return likelihood, forces[::way, ::way], slack[::way]
 

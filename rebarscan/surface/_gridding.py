@@ -72,19 +72,22 @@ def misfit(
 
 
 @kernel
-def bridge(grid: Array, seen: Array, step: float, arc: float, spans: Array, ahead: Array, behind: Array) -> None:
-    """Fill unseen cells from the seen ones along and around, favouring the shorter way.
+def bridge(
+    grid: Array, seen: Array, gapped: Array, step: float, arc: float, spans: Array, ahead: Array, behind: Array
+) -> None:
+    """Fill the unseen cells, in the rows `gapped`, from the seen ones along and around, favouring the shorter way.
 
     Spans (2, rows, columns) get the width of the gap along and around, in mm; infinite if it has no far side.
     For each column, `ahead` keeps the next seen row and `behind` one past the last. Both start at zero.
     """
     rows, columns = grid.shape
-    for i in range(rows):
-        right = left = -1
+    for number in range(len(gapped)):
+        i, right, left = gapped[number], -1, -1
         for j in range(columns):
             if seen[i, j]:
-                behind[j] = i + 1
                 continue
+            if i and seen[i - 1, j]:
+                behind[j] = i
             while ahead[j] < rows and (ahead[j] < i or not seen[ahead[j], j]):
                 ahead[j] += 1
             if right < j:

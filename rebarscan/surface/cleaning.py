@@ -77,8 +77,11 @@ def clean_surface(points: Unrolled, grid: Grid, density: float, kept: Patches = 
     if (width := (_SMOOTHING * noise * spacing) ** 0.5) > 1.15 * spacing:
         mesher = replace(mesher, widths=(max(width, mesher.widths[0]), max(width, mesher.widths[1])), closest=None)
         heights = mesher.heights_above(surface := mesher.fit())
-    outline = np.median(surface.radius[:: max(grid.rows // 40, 1)], axis=0)
-    overlap = find_overlap(_moments(points, cells, heights, 2), outline) if grid.columns > _COLUMNS else None
+    overlap = None
+    if grid.columns > _COLUMNS:
+        rings = np.s_[:: max(grid.rows // 40, 1)]
+        outline = masked_quantile(surface.radius[rings], np.ones_like(surface.seen[rings]), 0.5)
+        overlap = find_overlap(_moments(points, cells, heights, 2), outline)
     floor = max(_STRAY_SIGMAS * noise, 0.004 * grid.diameter)
     touched = np.flatnonzero(contact.ravel()[cells.of_point]) if contact.any() else np.zeros(0, np.intp)
     for _ in range(5):
@@ -137,10 +140,10 @@ def _remove_objects(points: Unrolled, cells: _Cells, diameter: float) -> Array:
     height = cells.outer - envelope
     own = np.isfinite(height) & (height < _TALLEST_RIB * diameter)
     crests = masked_quantile(height, own, 0.85)
-    relief = max(float(np.nanmedian(crests)), 0.0) if own.any() else 0.0
+    relief = max(float(median(crests[own.any(axis=0)])), 0.0) if own.any() else 0.0
     if own.any():  # a twisted bar's long ribs are narrow, but pass every column and stand in every row
         passing = (
-            np.nanquantile(masked_quantile(height, own, 0.97), 0.7),
+            quantile(masked_quantile(height, own, 0.97)[own.any(axis=0)], 0.7),
             median(np.where(own, height, 0).max(axis=1)),
         )
         relief = max(relief, 0.7 * float(min(passing)))

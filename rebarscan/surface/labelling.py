@@ -15,7 +15,7 @@ def patches(mask: Array, seeds: Array) -> list[Array]:
     if not len(runs):
         return []
     seeded = np.zeros(len(runs), bool)
-    seeded[label[np.logical_or.reduceat(_in_one_line(seeds), edges)[::2]]] = True
+    seeded[label[np.logical_or.reduceat(_in_one_line(seeds)[1:], edges)[::2]]] = True
     order = np.flatnonzero(seeded[label])
     order = order[np.argsort(label[order], kind="stable")]
     return np.split(runs[order], np.flatnonzero(np.diff(label[order])) + 1) if len(order) else []
@@ -30,15 +30,16 @@ def labels_of(mask: Array, by_corners: bool = False) -> Array:
 
 
 def _in_one_line(mask: Array) -> Array:
-    """With an empty cell after each row."""
-    padded = np.zeros((len(mask), mask.shape[1] + 1), bool)
-    padded[:, :-1] = mask
-    return padded.ravel()
+    """With an empty cell before it, and one after each row."""
+    line = np.zeros(1 + len(mask) * (mask.shape[1] + 1), bool)
+    line[1:].reshape(len(mask), mask.shape[1] + 1)[:, :-1] = mask
+    return line
 
 
 def _labelled_runs(mask: Array, wraps: bool, by_corners: bool) -> tuple[Array, Array, Array]:
     """The runs, their starts and stops in one line, and their labels."""
-    edges = np.flatnonzero(np.diff(_in_one_line(mask), prepend=False))
+    line = _in_one_line(mask)
+    edges = np.flatnonzero(line[1:] != line[:-1])
     row, start = np.divmod(edges[::2], mask.shape[1] + 1)
     runs, label = np.column_stack([row, start, start + edges[1::2] - edges[::2]]), np.arange(len(row))
     _join_runs(runs, mask.shape[1] if wraps else -1, int(by_corners), label)

@@ -5,12 +5,15 @@ import math
 import numpy as np
 
 from rebarscan._numerics.arrays import Array
-from rebarscan._numerics.jit import in_parallel, inlined_kernel, kernel
+from rebarscan._numerics.jit import in_parallel, inlined_kernel, inner_kernel, kernel
 from rebarscan.centreline import Centreline
 from rebarscan.centreline.unrolling import polar_coordinates
 from rebarscan.errors import RebarScanError
 
 _AREA_PER_POINT = 0.05  # mm²
+_EDGES = 500  # that wait for their rays, which are then found for all at once
+_X0, _Y0, _X1, _Y1, _ROW, _FIRST_RAY, _LAST_RAY = range(7)
+_ROUGH_TURN = 0.002 / (2 * math.pi)  # the error of `_turn`
 _POINT_COUNTS = (100_000, 8_000_000)  # the least serves a file in the wrong unit, until that is found out
 
 
@@ -32,12 +35,13 @@ def cut_mesh(vertices: Array, faces: Array, line: Centreline, stations: Array, g
 
     Of several faces on one ray, that nearest the guide is the bar. A ray with none within `band` keeps the guide.
     """
-    position = (polar_coordinates(vertices, line)[0] - stations[0]) / (stations[1] - stations[0])
-    planes = np.concatenate([line.frames_at(stations), line.poles_at(stations)[:, None]], axis=1)
+    position = (polar_coordinates(vertices, line)[0] - np.float32(stations[0])) / np.float32(stations[1] - stations[0])
+    frames = line.frames_at(stations)
+    planes = np.concatenate([frames, frames @ line.poles_at(stations)[:, :, None]], axis=2)
     angles = np.arange(guide.shape[1]) * 2 * np.pi / guide.shape[1]
     heights = np.full(guide.shape, band, np.float32)
-    arguments = (vertices, faces, position.astype(np.float32), planes, np.cos(angles), np.sin(angles), guide, heights)
-    in_parallel(_cut, len(stations), *arguments, grain=100)
+    arguments = (vertices, faces, position, planes, np.column_stack([np.cos(angles), np.sin(angles)]), guide, heights)
+    in_parallel(_cut, len(stations), *arguments, grain=100, scratch=(np.empty((7, _EDGES)),))
     heights[heights == np.float32(band)] = 0
     heights += guide
     return heights
@@ -82,49 +86,42 @@ def _scatter(start: int, stop: int, vertices: Array, faces: Array, bounds: Array
 
 
 @inlined_kernel
-def _in_plane(vertices: Array, v: np.uint32, planes: Array, row: int) -> tuple[float, float, float]:
-    x, y, z = vertices[v, 0] - planes[row, 3, 0], vertices[v, 1] - planes[row, 3, 1], vertices[v, 2] - planes[row, 3, 2]
+def _in_plane(vertices: Array, v: np.uint32, planes: Array, row: np.uint32) -> tuple[float, float, float]:
+    """Each plane holds three axes, each with the pole's coordinate on it."""
+    x, y, z = vertices[v, 0], vertices[v, 1], vertices[v, 2]
     return (
-        x * planes[row, 0, 0] + y * planes[row, 0, 1] + z * planes[row, 0, 2],
-        x * planes[row, 1, 0] + y * planes[row, 1, 1] + z * planes[row, 1, 2],
-        x * planes[row, 2, 0] + y * planes[row, 2, 1] + z * planes[row, 2, 2],
+        x * planes[row, 0, 0] + y * planes[row, 0, 1] + z * planes[row, 0, 2] - planes[row, 0, 3],
+        x * planes[row, 1, 0] + y * planes[row, 1, 1] + z * planes[row, 1, 2] - planes[row, 1, 3],
+        x * planes[row, 2, 0] + y * planes[row, 2, 1] + z * planes[row, 2, 2] - planes[row, 2, 3],
     )
 
 
 @inlined_kernel
-def _first_ray(x: float, y: float, cosines: Array, sines: Array) -> int:
-    """At or after that point, from an arctangent that is within 0.002 and three times as quick as the exact one."""
+def _turn(x: float, y: float) -> float:
+    """A rough arctangent, from 0 to 1."""
     t = min(abs(x), abs(y)) / (max(abs(x), abs(y)) + 1e-300)
-    angle = t * (math.pi / 4 + (1 - t) * (0.2447 + 0.0663 * t))
-    angle = math.pi / 4 - math.copysign(math.pi / 4 - angle, abs(x) - abs(y))
-    angle = math.pi - math.copysign(math.pi / 2 + math.copysign(math.pi / 2 - angle, x), y)
-    ray = math.ceil((angle - 0.002) * len(cosines) / (2 * math.pi))
-    for _ in range(8):
-        ray += len(cosines) if ray < 0 else -len(cosines) if ray >= len(cosines) else 0
-        if sines[ray] * x - cosines[ray] * y > -1e-9:
-            break
-        ray += 1
-    return ray
+    turn = t * (math.pi / 4 + (1 - t) * (0.2447 + 0.0663 * t)) / (2 * math.pi)
+    turn = 0.125 - math.copysign(0.125 - turn, abs(x) - abs(y))
+    return 0.5 - math.copysign(0.25 + math.copysign(0.25 - turn, x), y)
 
 
 @kernel
 def _cut(
     start: int, stop: int, vertices: Array, faces: Array, position: Array, planes: Array,
-    cosines: Array, sines: Array, guide: Array, heights: Array,
+    rays: Array, guide: Array, heights: Array, edges: Array,
 ) -> None:  # fmt: skip
-    rays = len(cosines)
+    """Each face leaves an edge in each slice that it crosses."""
+    count = 0
     for f in range(len(faces)):
         a, b, c = np.uint32(faces[f, 0]), np.uint32(faces[f, 1]), np.uint32(faces[f, 2])
         at_a, at_b, at_c = position[a], position[b], position[c]
         if math.isnan(at_a + at_b + at_c):
             continue
         low, high = min(at_a, min(at_b, at_c)), max(at_a, max(at_b, at_c))
-        for row in range(max(math.ceil(low - 0.01), start), min(math.floor(high + 0.01) + 1, stop)):
-            p, q, r = (
-                _in_plane(vertices, a, planes, row),
-                _in_plane(vertices, b, planes, row),
-                _in_plane(vertices, c, planes, row),
-            )
+        for crossed in range(max(math.ceil(low - 0.01), start), min(math.floor(high + 0.01) + 1, stop)):
+            row = np.uint32(crossed)
+            p, q = _in_plane(vertices, a, planes, row), _in_plane(vertices, b, planes, row)
+            r = _in_plane(vertices, c, planes, row)
             if (p[2] > 0) == (q[2] > 0):
                 p, r = r, p
             elif (p[2] > 0) == (r[2] > 0):
@@ -132,18 +129,31 @@ def _cut(
             if (p[2] > 0) == (q[2] > 0):
                 continue
             # p now lies alone on its side of the slice.
-            s, t = p[2] / (p[2] - q[2]), p[2] / (p[2] - r[2])
-            x0, y0 = p[0] + s * (q[0] - p[0]), p[1] + s * (q[1] - p[1])
-            x1, y1 = p[0] + t * (r[0] - p[0]), p[1] + t * (r[1] - p[1])
-            cross = x0 * y1 - x1 * y0
-            if cross < 0:
-                x0, y0, x1, y1, cross = x1, y1, x0, y0, -cross
-            ray = _first_ray(x0, y0, cosines, sines)
-            for _ in range(rays // 2):
-                ray += rays if ray < 0 else -rays if ray >= rays else 0
-                if cosines[ray] * y1 - sines[ray] * x1 < -1e-9:
-                    break
-                height = cross / (cosines[ray] * (y1 - y0) - sines[ray] * (x1 - x0)) - guide[row, ray]
-                if abs(height) < abs(heights[row, ray]):
-                    heights[row, ray] = height
-                ray += 1
+            s, t, e = p[2] / (p[2] - q[2]), p[2] / (p[2] - r[2]), np.uint32(count)
+            edges[_X0, e], edges[_Y0, e] = p[0] + s * (q[0] - p[0]), p[1] + s * (q[1] - p[1])
+            edges[_X1, e], edges[_Y1, e] = p[0] + t * (r[0] - p[0]), p[1] + t * (r[1] - p[1])
+            edges[_ROW, e], count = row, count + 1
+            if count == _EDGES:
+                _meet_rays(edges, count, rays, guide, heights)
+                count = 0
+    _meet_rays(edges, count, rays, guide, heights)
+
+
+@inner_kernel
+def _meet_rays(edges: Array, count: int, rays: Array, guide: Array, heights: Array) -> None:
+    for e in range(count):
+        first = _turn(edges[_X0, e], edges[_Y0, e])
+        swept = _turn(edges[_X1, e], edges[_Y1, e]) - first
+        swept -= np.floor(swept + 0.5)
+        edges[_FIRST_RAY, e] = np.ceil((first + min(swept, 0.0) - _ROUGH_TURN) * len(rays))
+        edges[_LAST_RAY, e] = np.floor((first + max(swept, 0.0) + _ROUGH_TURN) * len(rays))
+    for e in range(count):
+        x0, y0, x1, y1, row = edges[_X0, e], edges[_Y0, e], edges[_X1, e], edges[_Y1, e], np.uint32(edges[_ROW, e])
+        cross = x0 * y1 - x1 * y0
+        way = math.copysign(1.0, cross)
+        for number in range(int(edges[_FIRST_RAY, e]), int(edges[_LAST_RAY, e]) + 1):
+            ray = np.uint32(number + len(rays) * (int(number < 0) - int(number >= len(rays))))
+            past_first, short_of_last = rays[ray, 1] * x0 - rays[ray, 0] * y0, rays[ray, 0] * y1 - rays[ray, 1] * x1
+            height, nearest = cross / (past_first + short_of_last) - guide[row, ray], heights[row, ray]
+            meets = (min(way * past_first, way * short_of_last) > -1e-9) & (abs(height) < abs(nearest))
+            heights[row, ray] = np.float32(height) if meets else nearest

@@ -1,6 +1,7 @@
 """Polar re-meshing: the radius on a regular grid of stations and angles, from scattered points."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -182,23 +183,25 @@ class Mesher:
         seen[rows] &= (np.bincount(labels.ravel(), minlength=1) >= min(smallest, self.grid.columns))[labels]
         return seen
 
+    @cached_property
+    def _near_rows(self) -> tuple[Array, Array]:
+        """For each row, the start and the stop of the points that may reach it."""
+        edges, starts, grid = self.points.bucket_edges, self.points.bucket_starts, self.grid
+        first, last = edges.searchsorted(grid.stations - grid.step) - 1, edges.searchsorted(grid.stations + grid.step)
+        return starts.take(first, mode="clip"), starts.take(last, mode="clip")
+
     def _sums(self, values: Array) -> Array:
         grid, points = self.grid, self.points
         sums = np.zeros((grid.rows, 2, grid.columns), np.float32)
-        last = len(points.bucket_starts) - 1
-        starts = points.bucket_starts[
-            np.clip(np.searchsorted(points.bucket_edges, grid.stations - grid.step) - 1, 0, last)
-        ]
-        stops = points.bucket_starts[np.minimum(np.searchsorted(points.bucket_edges, grid.stations + grid.step), last)]
-        arguments = (points.station, points.turn, values, points.fate, starts, stops, grid.first, grid.step, sums)
+        arguments = (points.station, points.turn, values, points.fate, *self._near_rows, grid.first, grid.step, sums)
         in_parallel(_gridding.splat, grid.rows, *arguments, grain=_ROWS_PER_THREAD)
         return sums
 
 
 def bridged(grid: Grid, radius: Array, seen: Array) -> Surface:
     spans = np.zeros((2, *radius.shape), np.float32)
-    if not seen.all():
-        _gridding.bridge(radius, seen, grid.step, grid.arc, spans, *np.zeros((2, radius.shape[1]), np.int64))
+    if len(rows := np.flatnonzero(~seen.all(axis=1))):
+        _gridding.bridge(radius, seen, rows, grid.step, grid.arc, spans, *np.zeros((2, radius.shape[1]), np.int64))
     return Surface(grid, radius, seen, spans)
 
 

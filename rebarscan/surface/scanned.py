@@ -74,7 +74,7 @@ class ScannedBar:
     @property
     def measured(self) -> Array:
         """Rows whose section is known, and is the bar's own."""
-        return np.asarray(self.status <= Status.FILLED)
+        return np.asarray(self.status <= Status.FILLED.value)
 
     @property
     def counted(self) -> Array:

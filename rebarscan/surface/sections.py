@@ -45,7 +45,7 @@ def _sum_rows(radius: Array, angles: int, with_widths: bool) -> Array:
     width, corner = radius.shape[1], np.arange(angles + 1) % angles
     position, angle = corner * width / angles, 2 * np.pi * corner / angles
     columns = ((np.floor(position)[:, None] + np.arange(-1, 3)) % width).astype(np.uint32)
-    taps = np.column_stack([cubic_taps(position % 1), np.cos(angle), np.sin(angle)])
+    taps = np.array([*cubic_taps(position % 1).T, np.cos(angle), np.sin(angle)]).T.copy()
     jaws = np.arange(2 * _CALIPERS * with_widths) * np.pi / _CALIPERS
     stride = 3 if angles % 3 == 0 and angles >= 2.5 * width else 1  # corners between the columns add no relief
     sums, scratch = np.zeros((len(radius), 9)), np.empty((5, max(angles + 2, len(jaws))))

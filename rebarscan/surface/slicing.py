@@ -27,24 +27,24 @@ class SlicedBar(ScannedBar):
 def start_slicing(bar: ScannedBar, settings: Settings) -> Callable[[Surface, Array], SlicedBar]:
     """Returns what finishes the job, given the surface without residue and the rows that are squashed.
 
-    Meanwhile a mesh is cut, or a cloud's sections are measured; later only the rows that changed are done again.
+    Meanwhile the sections are measured, on a mesh's own faces; later only the rows that changed are done again.
     """
     angles, scanned = settings.angles, bar.surface
-    if mesh := bar.mesh if scanned.window is None else None:  # on a bar seen in part, the intact surface fills the rest
-        cut = on_spare_core(lambda: slice_mesh(mesh, bar.line, scanned, angles))
-    else:
-        measured = on_spare_core(lambda: measure_sections(scanned.radius, angles))
+    mesh = bar.mesh if scanned.window is None else None  # on a bar seen in part, the intact surface fills the rest
+
+    def as_scanned() -> tuple[Array, Sections]:
+        radius = slice_mesh(mesh, bar.line, scanned, angles) if mesh else scanned.radius
+        return radius, measure_sections(radius, angles)
+
+    measured = on_spare_core(as_scanned)
 
     def sections_of(steel: Surface) -> Sections:
-        rows = np.flatnonzero(steel is not scanned and (steel.radius != scanned.radius).any(axis=1))
-        if mesh:
-            radius = cut()
-            if len(rows):
-                radius[rows] += resample_round(steel.radius[rows] - scanned.radius[rows], angles)
-            return measure_sections(radius, angles)
-        sections = measured()
-        if len(rows):
-            for name, values in vars(measure_sections(steel.radius[rows], angles)).items():
+        radius, sections = measured()
+        if len(rows := np.flatnonzero(steel is not scanned and (steel.radius != scanned.radius).any(axis=1))):
+            changed = steel.radius[rows]
+            if mesh:
+                changed = radius[rows] + resample_round(changed - scanned.radius[rows], angles)
+            for name, values in vars(measure_sections(changed, angles)).items():
                 getattr(sections, name)[rows] = values
         return sections
 

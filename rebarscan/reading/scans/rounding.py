@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from rebarscan._numerics.arrays import Array
+from rebarscan._numerics.arrays import Array, median, quantile
 
 _SAMPLE, _FEWEST_VALUES = 3000, 5
 _MANY_DIGITS = 50_000  # steps from the origin; past this, a lattice comes from the number's precision
@@ -15,14 +15,15 @@ def rounding_of(points: Array) -> float:
     if len(sample) < 100:
         return 0.0
     steps = np.array([_step(sample[:, axis]) for axis in range(3)])
-    far_out = np.abs(np.median(sample, axis=0)) > _MANY_DIGITS * steps
+    far_out = np.abs([median(values) for values in sample.T]) > _MANY_DIGITS * steps
     return float(max(steps.min(), steps[far_out].max(initial=0)))
 
 
 def _step(values: Array) -> float:
-    gaps = np.diff(np.unique(values))
+    gaps = np.diff(np.sort(values))
+    gaps = gaps[gaps > 0]
     if not _FEWEST_VALUES <= len(gaps) < 0.9 * len(values):
         return 0.0
-    step = float(np.quantile(gaps, 0.2))
+    step = float(quantile(gaps, 0.2))
     near = gaps[gaps < 5.5 * step] / step
     return step if np.mean(np.abs(near - np.rint(near)) < 0.1) > 0.95 else 0.0

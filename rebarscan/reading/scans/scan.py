@@ -11,6 +11,7 @@ from rebarscan.notices import Notice, notice, sentences
 MOST_POINTS = 50_000_000
 MOST_FACES = 100_000_000
 MOST_BYTES = 8_000_000_000
+_SAMPLED = 10_000  # vertices that show where a mesh lies
 _FEWEST_SCANNED = 100  # vertices; a smaller mesh was drawn
 
 
@@ -60,14 +61,17 @@ def _only(kept: Array, points: Array, faces: Array | None) -> tuple[Array, Array
 
 def _missed_vertices(points: Array, faces: Array) -> Array | None:
     """A true vertex may lie at the origin too. It then lies by the rest, amid one fan of faces."""
-    if not (zero := points[:, 0] == 0).any() or not (zero := zero & ~points.any(axis=1)).any() or zero.all():
+    zero = points[:, 0] == 0
+    zero[zero] = ~points[zero].any(axis=1)
+    if not zero.any() or zero.all():
         return None
-    others = points[~zero]
+    others = points.take(np.flatnonzero(~zero)[:: len(points) // _SAMPLED + 1], axis=0)
     low, high = others.min(axis=0), others.max(axis=0)
     with np.errstate(all="ignore"):
-        if len(others) > _FEWEST_SCANNED and np.maximum(low, -high).max() > 0.5 * (high - low).min():
+        if np.count_nonzero(~zero) > _FEWEST_SCANNED and np.maximum(low, -high).max() > 0.5 * (high - low).min():
             return np.asarray(zero)
-    around = faces[zero[faces].sum(axis=1) == 1]
+    touching, corners = np.unique(np.flatnonzero(zero.take(faces)) // 3, return_counts=True)
+    around = faces[touching[corners == 1]]
     rims, ends = np.unique(points[around[~zero[around]]], axis=0, return_inverse=True)
     if not len(rims):
         return None
