@@ -1,4 +1,5 @@
 import hashlib
+import os
 from functools import cache
 from pathlib import Path
 
@@ -11,6 +12,8 @@ GEOMETRY = "geometry.npz"  # the file in which a result keeps its surface
 def program_digest() -> str:
     """Tells two checkouts apart even if they carry one version number."""
     package, digest = Path(__file__).parent, hashlib.sha256()
-    for path in sorted({*package.rglob("*.py"), *package.glob("templates/*.*")}, key=Path.as_posix):
-        digest.update(path.read_bytes().replace(b"\r\n", b"\n"))
+    for folder, inner, names in os.walk(package):
+        inner[:] = sorted(set(inner) - {"__pycache__"})
+        for name in sorted(name for name in names if name.endswith(".py") or folder.endswith("templates")):
+            digest.update(Path(folder, name).read_bytes().replace(b"\r\n", b"\n"))
     return digest.hexdigest()

@@ -6,7 +6,7 @@ from rebarscan.analysis.anchorage import Anchorage, anchorage_of
 from rebarscan.analysis.capacity import Capacity, capacity_of
 from rebarscan.analysis.codes import Codes, codes_of
 from rebarscan.analysis.extremes import Extremes, extremes_of
-from rebarscan.analysis.load import Load, load_of, notices_on_fronts
+from rebarscan.analysis.load import Load, load_of
 from rebarscan.analysis.materials import steel_of
 from rebarscan.analysis.residual import ResidualBar
 from rebarscan.analysis.result import Result
@@ -34,8 +34,7 @@ def forces_of(bar: ResidualBar, settings: Settings, hook_radius: float | None = 
     fy, fu, whole = steel.fy, steel.fu, steel.to_its_peak
     settings = replace(settings, fy_MPa=fy)
     anchorage, on_anchorage = anchorage_of(bar, settings)
-    load, on_load = load_of(bar, steel.curve) if steel.curve and steel.test else (None, [])
-    on_load += notices_on_fronts(bar, steel.curve, settings.loaded) if steel.curve and steel.test else []
+    load, on_load = load_of(bar, steel.curve, settings.loaded) if steel.curve and steel.test else (None, [])
     # The codes give the capacity of a hook, which a straight bar that was never loaded has no use for.
     codes, on_codes = (
         codes_of(bar, settings, hook_radius)

@@ -56,7 +56,12 @@ class _Readings:
     covariance: Array
 
 
-def load_of(bar: ResidualBar, steel: Steel) -> tuple[Load | None, list[Notice]]:
+def load_of(bar: ResidualBar, steel: Steel, loaded: bool | None) -> tuple[Load | None, list[Notice]]:
+    load, notices = _greatest_load(bar, steel)
+    return load, notices + _notices_on_fronts(bar, steel, loaded)
+
+
+def _greatest_load(bar: ResidualBar, steel: Steel) -> tuple[Load | None, list[Notice]]:
     if not bar.zones or (slices := bar.slices) is None or slices.strain is None or slices.strain_error is None:
         return None, []
     read = _readings(bar, slices, (slices.strain, slices.strain_error), steel)
@@ -109,7 +114,7 @@ def load_of(bar: ResidualBar, steel: Steel) -> tuple[Load | None, list[Notice]]:
     return load, notices
 
 
-def notices_on_fronts(bar: ResidualBar, steel: Steel, loaded: bool | None) -> list[Notice]:
+def _notices_on_fronts(bar: ResidualBar, steel: Steel, loaded: bool | None) -> list[Notice]:
     """The zones are found without the curve, so it can check them."""
     low, high = np.interp(_PLATEAU, *steel._plastic_curve())
     is_corroded = bar.slices and bar.slices.area.min() < (1 - _HIDES_YIELD) * bar.nominal.area_mm2

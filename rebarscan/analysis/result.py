@@ -95,6 +95,7 @@ class Result:
     _live: Damage | None = field(default=None, repr=False)  # the cloud and the whole surface
     _skin: Skin | None = field(default=None, repr=False)  # what is kept of those once they are let go
     _cloud: CloudSample | None = field(default=None, repr=False)
+    _pictures: dict[str, Any] | None = field(default=None, repr=False)  # those of its page that no material changes
     _as_stored: dict[str, Any] | None = field(default=None, repr=False)
 
     @property

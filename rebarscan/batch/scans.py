@@ -34,7 +34,7 @@ from rebarscan.notices import Notice
 from rebarscan.reading.files import bar_in, file_and_bar, file_version
 from rebarscan.reading.scans.files import scan_sha256
 from rebarscan.reading.trim_file import corrections_in
-from rebarscan.report.outputs import OF_GEOMETRY, Outputs, geometry_files, result_files
+from rebarscan.report.outputs import OF_GEOMETRY, Outputs, drawable, geometry_files, result_files
 from rebarscan.saving import save_files
 from rebarscan.settings import Settings
 
@@ -198,7 +198,7 @@ def _still_valid(earlier: Stamp, fresh: Stamp, scan: Path, folder: Path) -> dict
 def _analyze(scan: Path, settings: Settings, outputs: Outputs, notices: list[Notice]) -> dict[str, bytes]:
     from rebarscan.analysis import measure
 
-    geometry = measure(scan, settings).geometry()._drawable()
+    geometry = drawable(measure(scan, settings).geometry(), outputs)
     return geometry_files(geometry, outputs) | _with_materials(geometry, settings, outputs, notices)
 
 

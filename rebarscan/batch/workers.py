@@ -2,17 +2,14 @@
 
 import os
 import signal
-import threading
-import time
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, wait
-from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
 from rebarscan.batch.jobs import Job
-from rebarscan.batch.process import ONE_BLAS_THREAD, collect_garbage_seldom
+from rebarscan.batch.process import ONE_BLAS_THREAD, collect_garbage_seldom, end_with
 
 _compiling: Any = None  # in a worker: the semaphore that tells the parent
 
@@ -79,18 +76,7 @@ def _start(compiling: Any, parent: int) -> None:
     _compiling = compiling
     collect_garbage_seldom()
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent answers Ctrl-C
-    threading.Thread(target=_end_with, args=(parent,), daemon=True).start()
-
-
-def _end_with(parent: int) -> None:
-    """A worker whose parent was killed would wait for ever to hand its result back."""
-    import psutil
-
-    with suppress(psutil.NoSuchProcess):
-        process = psutil.Process(parent)
-        while process.is_running() and process.status() != psutil.STATUS_ZOMBIE:
-            time.sleep(0.5)
-    os._exit(1)
+    end_with(parent)
 
 
 def _work(job: Job, threads: int) -> Any:

@@ -19,7 +19,7 @@ from rebarscan.damage.mass import notices_on_mass, total_mass
 from rebarscan.errors import RebarScanError, naming
 from rebarscan.notices import Notice, notice
 from rebarscan.reading.files import file_version
-from rebarscan.report.outputs import Outputs, geometry_files, result_files
+from rebarscan.report.outputs import Outputs, drawable, geometry_files, result_files
 from rebarscan.report.summary import site_columns
 from rebarscan.report.tables import profile_bytes
 from rebarscan.settings import Settings
@@ -72,7 +72,8 @@ def scan_bar(job: ScanJob) -> Scanned:
         joined = join(segments, job.settings.diameter_mm)
     if job.outputs is None:
         return assessed(joined, job)
-    joined = replace(joined, segments=[replace(each, result=each.result._drawable()) for each in joined.segments])
+    drawn = [replace(each, result=drawable(each.result, job.outputs)) for each in joined.segments]
+    joined = replace(joined, segments=drawn)
     files = {"profile.csv": profile_bytes(joined.profile())}
     for segment, folder in zip(joined.segments, segment_folders(joined), strict=True):
         files |= {f"{folder}/{name}": each for name, each in geometry_files(segment.result, job.outputs).items()}
@@ -171,7 +172,7 @@ def _files(joined: Joined, job: ScanJob, outputs: Outputs, notices: list[Notice]
 
         found = {"nominal": joined.nominal, "corrosion": joined.corrosion, "zones": joined.zones, "hook": joined.hook}
         steel = steel_of(job.settings).curve if job.settings.steel_curve else None
-        load, on_load = load_of(joined.residual(), steel) if steel else (None, [])
+        load, on_load = load_of(joined.residual(), steel, job.settings.loaded) if steel else (None, [])
         files["report.html"] = joined_page(
             job.label, joined.profile(), segments, job.crack, notices + on_load, inputs=inputs, load=load,
             loaded=job.settings.loaded, titles=outputs.titles, **found,

@@ -72,7 +72,7 @@ def polar_coordinates(points: Array, line: Centreline, reach: float = REACH) -> 
         nearest,
         np.full(nearest.shape, np.inf),
     )
-    voxels = np.ascontiguousarray(np.c_[axes, -corner] / voxel), nearest.shape, nearest.ravel()
+    voxels = np.ascontiguousarray(np.c_[axes, -corner] / voxel), np.array(nearest.shape), nearest.ravel()
     polar = np.empty((3, len(points)), np.float32)
     nodes = np.c_[line.frames.reshape(-1, 9), np.einsum("nij,nj->ni", line.frames, poles)]
     geometry = (middle, nodes, line.start, line.step, limit)
@@ -134,7 +134,7 @@ def _along(nodes: Array, node: int, axis: int | np.int64, x: float, y: float, z:
 
 @kernel
 def _project(
-    start: int, stop: int, points: Array, to_voxel: Array, shape: tuple[int, ...], nearest: Array, middle: Array,
+    start: int, stop: int, points: Array, to_voxel: Array, shape: Array, nearest: Array, middle: Array,
     nodes: Array, first_station: float, step: float, reach: float, polar: Array, found: Array, across: Array,
 ) -> None:  # fmt: skip
     """Nodes (n, 12) hold a frame, and its pole's coordinates in it. Short passes over a block pipeline well."""

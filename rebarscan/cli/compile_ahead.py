@@ -3,13 +3,13 @@
 `kernels.txt` lists them with their types. `python -m tests.kernels` writes it anew.
 """
 
-import os
+import sys
 from importlib import import_module
 from pathlib import Path
-from threading import Thread
 from typing import Any
 
 from rebarscan._numerics.compiling import on_each_compile
+from rebarscan.batch.process import collect_garbage_seldom, end_with
 
 LIST = Path(__file__).with_name("kernels.txt")
 
@@ -18,9 +18,7 @@ def compile_ahead() -> None:
     for line in LIST.read_text("utf-8").splitlines():
         name, *arguments = line.split()
         module, _, function = name.rpartition(".")
-        kernel = getattr(import_module(f"rebarscan.{module}"), function)
-        dispatcher = kernel.dispatcher() if hasattr(kernel, "dispatcher") else kernel
-        dispatcher.compile(tuple(map(_type_of, arguments)))
+        getattr(import_module(f"rebarscan.{module}"), function).dispatcher().compile(tuple(map(_type_of, arguments)))
 
 
 def _type_of(written: str) -> Any:
@@ -32,12 +30,8 @@ def _type_of(written: str) -> Any:
     return types.Array(kind, int(array[0]), array[1], readonly="fixed" in array) if array else kind
 
 
-def _end_with_parent() -> None:
-    os.read(0, 1)
-    os._exit(1)
-
-
 if __name__ == "__main__":
-    Thread(target=_end_with_parent, daemon=True).start()
+    end_with(int(sys.argv[1]))
+    collect_garbage_seldom()
     with on_each_compile(lambda: print(flush=True)):
         compile_ahead()

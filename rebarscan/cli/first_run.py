@@ -1,5 +1,6 @@
 """Shows how far the compiler has come, and starts a second process to help it."""
 
+import os
 import subprocess
 import sys
 from collections.abc import Callable, Iterator
@@ -11,8 +12,8 @@ from rebarscan._numerics.compiling import UNCACHED
 from rebarscan._numerics.jit import available_cores
 from rebarscan.cli.terminal import say
 
-USUAL_KERNELS = 56  # that an ordinary analysis compiles, with those that they call
-_BETWEEN_LINES = 8  # kernels
+USUAL_KERNELS = 31  # that an ordinary analysis compiles
+_BETWEEN_LINES = 5  # kernels
 
 
 @contextmanager
@@ -40,9 +41,9 @@ def compile_notice(cores: int | None = None) -> Iterator[Callable[[], None]]:
 
 
 def _helper(notify: Callable[[], None]) -> subprocess.Popen[bytes]:
-    """It writes a line for each kernel, and ends when its input closes, as that does however this process ends."""
-    command = [sys.executable, "-P", "-m", "rebarscan.cli.compile_ahead"]
-    helper = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL)
+    """It writes a line for each kernel, and ends with this process, however that ends."""
+    command = [sys.executable, "-P", "-m", "rebarscan.cli.compile_ahead", str(os.getpid())]
+    helper = subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL)
 
     def relay() -> None:
         for _ in helper.stdout or ():

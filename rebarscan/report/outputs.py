@@ -48,6 +48,15 @@ class Outputs:
         return all(name in names for name, needed in wanted.items() if needed)
 
 
+def drawable(geometry: Result, outputs: Outputs) -> Result:
+    """With all that its files are drawn from at hand, so that it is made only once."""
+    if not outputs.report:
+        return geometry._drawable()
+    from rebarscan.report.bar_page import with_pictures
+
+    return with_pictures(geometry._drawable())
+
+
 def geometry_files(geometry: Result, outputs: Outputs) -> dict[str, bytes]:
     """Those that do not depend on the materials, by name."""
     from rebarscan.analysis.stored import geometry_bytes

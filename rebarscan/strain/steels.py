@@ -65,7 +65,7 @@ def strain_table(steel: SteelKind) -> Array:
         stress += np.log1p(edges)  # the scanned area is the one that carried the force
 
     def below(scatter: float) -> Array:
-        return np.asarray(0.5 + 0.5 * np.tanh(0.85 * (stress - STRESSES[:, None]) / scatter))
+        return np.asarray(1 / (1 + np.outer(np.exp(1.7 * STRESSES / scatter), np.exp(-1.7 * stress / scatter))))
 
     table = np.diff((1 - _DISTURBED_SHARE) * below(_UNEVEN) + _DISTURBED_SHARE * below(_DISTURBED), prepend=0)
     in_front = np.abs(STRAINS - steel.plateau / 2) < 0.43 * steel.plateau
