@@ -4,6 +4,7 @@ import os
 import statistics
 import sys
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -26,13 +27,15 @@ print(time.perf_counter() - start)
 """
 
 # What no change to the analysis can take off a command: imports, and loading the compiled kernels.
-_LIBRARIES = """
+_STARTED = """
 from rebarscan.batch.process import collect_garbage_seldom
 collect_garbage_seldom()
-import jinja2, numba, PIL.Image, scipy.linalg, scipy.ndimage, typer
-from rebarscan.cli.compile_ahead import compile_ahead
-compile_ahead()
+import filelock, jinja2, numpy, PIL.Image
+from rebarscan.cli import app
+app(["--version"], standalone_mode=False)
 """
+_BEFORE_A_SCAN = _STARTED + "from rebarscan.cli.compile_ahead import compile_ahead; compile_ahead()"
+_BEFORE_A_RERUN = _STARTED + "import openpyxl, rebarscan.campaign.files, rebarscan.report.bar_page"
 
 
 def reading(specimen: Specimen, folder: Path, megabytes: dict[int, float | None]) -> Iterator[Line]:
@@ -53,19 +56,19 @@ def commands(specimen: Specimen, length: float, count: int, folder: Path) -> Ite
     (folder / "bar.asc").write_bytes(cloud_bytes(specimen.points))
     np.savetxt(folder / "side.asc", specimen.side, "%.3f")
     command = (*_ANALYZE, folder / "bar.asc", "--out", folder / "out")
-    ours, theirs, _ = around(
-        lambda: run(*command), lambda: run(sys.executable, thesis.__file__, folder / "side.asc"), 3
-    )
+    peer = partial(run, sys.executable, thesis.__file__, folder / "side.asc")
+    ours, theirs, _ = around(lambda: run(*command), peer, 3)
     yield faster("One scan from file to report", ours, "thesis method", theirs, 20)
-    libraries = warm(lambda: run(sys.executable, "-c", _LIBRARIES), 5)
+    libraries = warm(lambda: run(sys.executable, "-c", _BEFORE_A_SCAN), 5)
     yield faster("  start-up alone", libraries, "thesis method", theirs)
-    first, _ = once(lambda: run(*command, env=os.environ | {"NUMBA_CACHE_DIR": str(folder / "cache")}))
-    yield faster("First run, with an empty kernel cache", first, "thesis method", theirs, 2.5)
+    first = [partial(run, *command, env=os.environ | {"NUMBA_CACHE_DIR": str(folder / name)}) for name in "ab"]
+    before, theirs, after = (once(work)[0] for work in (first[0], peer, first[1]))
+    yield faster("First run, with an empty kernel cache", (before + after) / 2, "thesis method", theirs, 2.5)
 
     scans = [folder / f"{seed}.asc" for seed in range(count + 2)]
     for seed, scan in enumerate(scans):
         scan.write_bytes(cloud_bytes(simulated_cloud(length, seed=seed)))
-    many = warm(lambda: run(*_ANALYZE, *scans[:count], "--out", folder / "many"), 3)
+    many, theirs, _ = around(lambda: run(*_ANALYZE, *scans[:count], "--out", folder / "many"), peer, 2)
     yield faster(f"{count} scans from file to report, for each", many / count, "thesis method", theirs, 90)
 
     rows = (f"{scan.stem},{scan.name},100\n" for scan in scans)
@@ -78,3 +81,5 @@ def commands(specimen: Specimen, length: float, count: int, folder: Path) -> Ite
     new, again = np.median([(campaign(out, 1), campaign(out, 2)) for out in range(3)], axis=0)
     work = f"A campaign of {len(scans)} bars, with other materials"
     yield Line(work, f"{again:.3f} s", f"its first run, {new:.3f} s", again / new, None, 0.2)
+    imports = warm(lambda: run(sys.executable, "-c", _BEFORE_A_RERUN), 5)
+    yield Line("  start-up alone", f"{imports:.3f} s", f"its first run, {new:.3f} s", imports / new)

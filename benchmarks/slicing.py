@@ -10,7 +10,8 @@ from numpy.typing import NDArray
 import rebarscan
 from benchmarks import thesis
 from benchmarks.specimens import Specimen, earlier_cloud, simulated_cloud
-from benchmarks.timing import Line, around, faster, once, warm
+from benchmarks.stages import seconds_in_kernels
+from benchmarks.timing import Line, around, faster, in_turn, once, warm
 from rebarscan.analysis import measure
 from rebarscan.analysis.forces import with_forces
 from rebarscan.settings import Settings
@@ -23,6 +24,7 @@ def cloud(specimen: Specimen) -> Iterator[Line]:
     works = lambda: rebarscan.analyze(specimen.points), lambda: thesis.align_and_slice(specimen.side)
     ours, theirs, (stations, areas, _) = around(*works, repeats=15)
     yield faster(f"Whole analysis, {len(specimen.points):,} points", ours, "thesis method", theirs, 200)
+    yield faster("  its compiled loops alone", seconds_in_kernels(specimen.points), "thesis method", theirs)
     steel = Settings(fy_MPa=500, fu_MPa=600, agt_percent=8, member_length_mm=6000)
     geometry = measure(specimen.points, Settings()).geometry()
     added = warm(lambda: with_forces(geometry, steel))
@@ -57,8 +59,8 @@ def other_bars(length: float, folder: Path) -> Iterator[Line]:
 def mesh(specimen: Specimen) -> Iterator[Line]:
     scan = rebarscan.Scan(specimen.vertices, specimen.faces)
     heights = np.arange(specimen.vertices[:, 2].min() + thesis.STEP / 2, specimen.vertices[:, 2].max(), thesis.STEP)
-    ours, work = warm(lambda: rebarscan.analyze(scan), 15), f"Whole analysis, {len(specimen.faces):,} triangles"
-    yield faster(work, ours, "manifold3d", warm(lambda: _manifold(specimen, heights), 3), 8)
+    ours, theirs = in_turn(lambda: rebarscan.analyze(scan), lambda: _manifold(specimen, heights))
+    yield faster(work := f"Whole analysis, {len(specimen.faces):,} triangles", ours, "manifold3d", theirs, 8)
     yield _agreement(rebarscan.analyze(scan, axis="straight"), heights, _manifold(specimen, heights), "manifold3d")
     yield faster(work, ours, "trimesh", _trimesh(specimen, heights[::_SAMPLED]) * _SAMPLED)
     yield faster(work, ours, "VTK", _vtk(specimen, heights))

@@ -8,6 +8,8 @@ from typing import Any
 from unittest.mock import patch
 
 import rebarscan
+from benchmarks.timing import once
+from rebarscan._numerics.jit import Kernel, limited_threads
 from rebarscan.analysis import pipeline, survey
 from rebarscan.comparison import ComparedBar
 from rebarscan.surface import scanned
@@ -50,3 +52,18 @@ def stage_times(source: Any, repeats: int = 9) -> dict[str, float]:
             timed("Total", rebarscan.analyze)(source)
     total = spent.pop("Total")
     return {**spent, "The rest": total - spent.total(), "Total": total}
+
+
+def seconds_in_kernels(source: Any, repeats: int = 9) -> float:
+    """What would be left of an analysis, on one core, if Python and NumPy took no time."""
+    spent, call = list[float](), Kernel.__call__
+
+    def timed(*arguments: Any) -> Any:
+        seconds, value = once(lambda: call(*arguments))
+        spent.append(seconds)
+        return value
+
+    with patch.object(Kernel, "__call__", timed), limited_threads(1):
+        for _ in range(repeats):
+            rebarscan.analyze(source)
+    return sum(spent) / repeats

@@ -48,6 +48,12 @@ def around(ours: Callable[[], Any], theirs: Callable[[], Any], repeats: int = 5)
     return (before + after) / 2, peer, value
 
 
+def in_turn(ours: Callable[[], Any], theirs: Callable[[], Any], rounds: int = 5) -> tuple[float, float]:
+    """The median times of ours and of a quick peer, which take turns for the same reason."""
+    times = [(warm(ours, 5), once(theirs)[0]) for _ in range(rounds)]
+    return statistics.median(each for each, _ in times), statistics.median(each for _, each in times)
+
+
 def run(*command: object, **options: Any) -> str:
     done = subprocess.run([str(part) for part in command], capture_output=True, text=True, check=False, **options)
     if done.returncode:

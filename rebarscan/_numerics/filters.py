@@ -31,7 +31,7 @@ def running_min(values: ArrayLike, size: Size, edge: Edge = "reflect") -> Array:
 def running_mean(values: ArrayLike, size: Size, edge: Edge = "reflect") -> Array:
     given = np.asarray(values)
     sums = _running(np.add, given if given.dtype.kind == "f" else given.astype(float), size, edge)
-    return np.asarray(sums * (1 / int(math.prod(size) if isinstance(size, tuple) else size)))
+    return np.asarray(sums * (1 / math.prod(_sizes(size, given))))
 
 
 def opening(values: Array, size: Size, edge: Edge = "reflect") -> Array:
@@ -41,6 +41,8 @@ def opening(values: Array, size: Size, edge: Edge = "reflect") -> Array:
 
 def running_median(values: Array, size: int, edge: str = "reflect") -> Array:
     """Along the first axis. Of an even count it takes the upper."""
+    if not len(values):
+        return values
     padded = values.take(_places(len(values), size // 2, (size - 1) // 2, edge), axis=0)
     return np.asarray(np.sort(sliding_window_view(padded, size, axis=0))[..., size // 2].copy())
 
@@ -60,7 +62,7 @@ def gaussian_mean(values: ArrayLike, sigma: float, axis: int = 0, edge: str = "r
 
 def _running(combine: np.ufunc, values: Array, size: Size, edge: Edge, leans_ahead: bool = False) -> Array:
     """Windows double in length at each step. On the flat array, a step is one pass whatever the axis."""
-    sizes = size if isinstance(size, tuple) else (1,) * (values.ndim - 1) + (size,)
+    sizes = _sizes(size, values)
     if not values.size:
         return values
     padded = values
@@ -79,6 +81,10 @@ def _running(combine: np.ufunc, values: Array, size: Size, edge: Edge, leans_ahe
             if bit == "1":
                 flat, length = combine(flat[:-step], single[length * step :]), length + 1
     return np.ndarray(values.shape, flat.dtype, flat.data, strides=padded.strides)
+
+
+def _sizes(size: Size, values: Array) -> list[int]:
+    return [max(int(each), 1) for each in (size if isinstance(size, tuple) else (1,) * (values.ndim - 1) + (size,))]
 
 
 def _taken(values: Array, places: Array, axis: int, before: int) -> Array:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from rebarscan._numerics.arrays import Array, fast_length
-from rebarscan._numerics.lazy import ndimage
+from rebarscan._numerics.filters import ON_BAR, running_mean
 from rebarscan._numerics.smoothing import smooth
 from rebarscan.relief.cells import block_means
 from rebarscan.surface import Grid
@@ -41,7 +41,7 @@ def signature(relief: Array, weight: Array, grid: Grid, diameter: float) -> Arra
     total, weight = np.diff(sums[:, row] + (edges - row)[:, None] * (sums[:, row + 1] - sums[:, row]), axis=1)
 
     def mean(values: Array, size: int) -> Array:
-        return np.asarray(ndimage.uniform_filter(values, size, mode=("constant", "wrap")))
+        return running_mean(np.pad(values, ((1, 1), (0, 0))), (size, size), ON_BAR)[1:-1]  # zero beyond the ends
 
     weight = weight * grid.step / step
     fine = total * grid.step / step - weight * mean(total * grid.step / step, 5) / (mean(weight, 5) + 1e-6)

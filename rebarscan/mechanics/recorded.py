@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from rebarscan._numerics.arrays import Array
-from rebarscan._numerics.lazy import ndimage
+from rebarscan._numerics.filters import running_mean, running_median
 from rebarscan.mechanics._checks import refuse_if
 
 FEWEST_RECORDED = 30  # points; a shorter table was typed, and has no noise to smooth
@@ -55,12 +55,12 @@ class Elastic:
 def without_spikes(values: Array) -> Array:
     """A median leaves readings that only rise, or only fall, as they are. A missing one repeats the last."""
     last = np.maximum.accumulate(np.where(np.isfinite(values), np.arange(len(values)), np.isfinite(values).argmax()))
-    return np.asarray(ndimage.median_filter(values[last], 5, mode="nearest"))
+    return running_median(values[last], 5, "nearest")
 
 
 def peak_of(stress: Array, plastic: Array) -> tuple[int, float]:
     """The place and size of the greatest stress."""
-    smooth = ndimage.uniform_filter1d(stress, width := max(len(stress) // 100, 1), mode="nearest")
+    smooth = running_mean(stress, width := max(len(stress) // 100, 1), "nearest")
     past = np.maximum.accumulate(plastic) > _PAST_UPPER_YIELD
     smooth = np.where(past | (not past.any()), smooth, -np.inf)
     noise = 1.5 * np.median(np.abs(stress - smooth)[np.isfinite(smooth)]) / np.sqrt(width)
@@ -94,6 +94,7 @@ def last_moving(strain: Array, stress: Array) -> int | None:
 
 def rising_curve(strain: Array, stress: Array) -> tuple[Array, Array]:
     """Without unloading loops, noise, dips and the upper yield point: the rising curve that misses by least."""
+    from scipy import ndimage
     from scipy.optimize import isotonic_regression
 
     noise = 4 * np.median(np.abs(np.diff(strain, 2)))

@@ -6,14 +6,15 @@ from typing import TYPE_CHECKING, Protocol
 
 import numpy as np
 
-from rebarscan.analysis import Result
-from rebarscan.analysis.extremes import Extremes
-from rebarscan.analysis.tensile_test import TensileTest
 from rebarscan.errors import RebarScanError
 from rebarscan.plots._style import BLUE, GREY, INK, VERMILION, legend_above, say_instead
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+    from rebarscan.analysis import Result
+    from rebarscan.analysis.extremes import Extremes
+    from rebarscan.analysis.tensile_test import TensileTest
 
 _QUANTITIES = {"loss_percent": "Section lost (%)", "depth_mm": "Pit depth (mm)"}
 

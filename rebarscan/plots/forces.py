@@ -8,7 +8,6 @@ import numpy as np
 
 from rebarscan import mechanics
 from rebarscan._numerics.arrays import Array
-from rebarscan.analysis import Result
 from rebarscan.errors import collecting_range_warnings
 from rebarscan.plots._style import (
     BLUE,
@@ -23,6 +22,8 @@ from rebarscan.plots._style import (
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+    from rebarscan.analysis import Result
 
 BOND_STRESSES = np.linspace(0, 12, 121)  # MPa; the thesis sweeps from 1 to 12
 CODE_LINES = {

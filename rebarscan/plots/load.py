@@ -6,12 +6,13 @@ from typing import TYPE_CHECKING, Protocol
 
 import numpy as np
 
-from rebarscan.analysis.load import Load
 from rebarscan.plots._style import BLUE, INK, STATION, VERMILION, legend_above, say_instead
 from rebarscan.plots.profiles import STRAIN
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+    from rebarscan.analysis.load import Load
 
 _GAP = 2.5  # times the usual step between readings; the fitted strain needs an area, so it is not drawn across more
 

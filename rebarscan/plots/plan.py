@@ -7,12 +7,13 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from rebarscan.analysis import Result
 from rebarscan.plots._style import BLUE, GREY, legend_above
 from rebarscan.plots.colours import DepthScale
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+    from rebarscan.analysis import Result
 
 _CLASSES = 5
 _BOX: dict[str, Any] = {"boxstyle": "round,pad=0.15", "facecolor": "white", "linewidth": 0.4}

@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from rebarscan._numerics.arrays import Array, runs
-from rebarscan.analysis import Result
-from rebarscan.analysis.profile import counted_slices
 from rebarscan.plots._style import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, SKY, STATION, VERMILION, legend_above
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+    from rebarscan.analysis import Result
 
 AREA, PERIMETER, STRAIN = "Area $A$ (mm²)", "Perimeter $P$ (mm)", "Plastic strain $ε_p$ (%)"
 
@@ -53,6 +53,8 @@ def plastic_strain(result: Result, ax: Axes) -> Axes:
 def along_bar(
     ax: Axes, profile: Mapping[str, Array], values: Array, label: str, nominal: float | None = None, symbol: str = ""
 ) -> None:
+    from rebarscan.analysis.profile import counted_slices  # an index of results needs no analysis
+
     stations, counted = profile["station_mm"], counted_slices(profile)
     ax.plot(stations, np.where(counted, values, np.nan), color=BLUE, linewidth=1)
     if nominal is not None:

@@ -6,9 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from rebarscan.analysis import Result
 from rebarscan.centreline import Fate
-from rebarscan.damage import Pit
 from rebarscan.errors import RebarScanError
 from rebarscan.plots._style import (
     BLUE,
@@ -27,6 +25,9 @@ from rebarscan.plots.colours import DepthScale
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+    from rebarscan.analysis import Result
+    from rebarscan.damage import Pit
 
 REMOVED = {
     Fate.CUT_END: ("Cut ends", ORANGE),

@@ -9,7 +9,6 @@ from rebarscan._numerics.filters import (
     running_max,
     running_mean,
 )
-from rebarscan._numerics.lazy import ndimage
 from rebarscan.relief.cells import COLUMNS, average_cells, block_means, cell_height, neighbourhood_mean
 from rebarscan.relief.pattern import RolledPattern
 from rebarscan.relief.rib_search import FEW_RIBS, PITCH_RANGE, RibRows, find_pitch, find_rows, mean_over_ribs
@@ -88,6 +87,8 @@ def _typical_pattern(surface: Surface, usable: Array, turn: Array, pitch: float 
 
 def _median_pattern(pattern: RolledPattern, surface: Surface, usable: Array, cell_rows: int) -> RolledPattern:
     """Among a few ribs a mean would take in every pit. The median takes in neither a pit nor a flaw of the roll."""
+    from scipy import ndimage
+
     grid, bins, even = pattern.grid, len(pattern.template), np.ones((cell_rows, COLUMNS))
     scatter = 0.005 * grid.diameter
     for _ in range(3):

@@ -7,6 +7,7 @@ import pytest
 from rebarscan.analysis import pipeline
 from rebarscan.batch import stamps
 from rebarscan.reading.trim_file import trim_path
+from rebarscan.report import bar_page
 from tests.commands import call, contents
 
 
@@ -64,3 +65,12 @@ def test_no_stored_geometry_outlives_a_change(reads, scan_file, tmp_path, monkey
         change()
         assert (reads("--fy", strength), reads("--fy", strength + 50)) == (True, False)
     assert reads("--diameter", 16)
+
+
+def test_other_materials_draw_no_picture_of_the_geometry_again(reads, monkeypatch):
+    drawn, real = [], bar_page.stacked
+    monkeypatch.setattr(bar_page, "stacked", lambda *given: (drawn.append(given), real(*given))[1])
+    reads("--fy", 500)
+    assert len(drawn) == 0
+    reads("--diameter", 16)
+    assert len(drawn) == 1

@@ -30,26 +30,29 @@ def test_the_process_that_helps_to_compile_ends_with_its_parent(scan_file, tmp_p
     assert len(list(tmp_path.rglob("*.nbi"))) < 5
 
 
-def test_numbas_public_cache_serves_if_its_private_classes_change(tmp_path):
+def test_numbas_public_cache_serves_if_its_private_parts_change_and_neither_loads_the_others_code(tmp_path):
     script = (
         "import numba.core.ccallback, numpy as np\n"
-        "del numba.core.caching.NullCache\n"
-        "from rebarscan.reading.scans.formats import _lzf\n"
-        "_lzf.unpack_lzf(np.array([0, 7], 'u1'), unpacked := np.zeros(1, 'u1'))\n"
-        "print(unpacked[0], _lzf.unpack_lzf.stats.cache_hits.total(), type(_lzf.unpack_lzf._cache).__name__)"
+        "{}\n"
+        "from rebarscan.reading.scans.formats._lzf import unpack_lzf\n"
+        "unpack_lzf(np.array([0, 7], 'u1'), unpacked := np.zeros(1, 'u1'))\n"
+        "print(unpacked[0], (made := unpack_lzf.dispatcher()).stats.cache_hits.total(), type(made._cache).__name__)"
     )
     env = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
-    printed = [subprocess.check_output([sys.executable, "-c", script], env=env, text=True).split() for _ in range(2)]
-    assert printed == [["7", "0", "FunctionCache"], ["7", "1", "FunctionCache"]]
+    changes = "del numba.core.caching.NullCache", "del numba.core.cpu.CPUTargetOptions.__mro__[1]._nrt", ""
+    printed = [
+        subprocess.check_output([sys.executable, "-c", script.format(each)], env=env).split() for each in changes
+    ]
+    assert printed == [[b"7", b"0", b"FunctionCache"], [b"7", b"1", b"FunctionCache"], [b"7", b"0", b"_Cache"]]
 
 
-def test_a_rerun_with_other_materials_loads_neither_numba_nor_scipy(scan_file, tmp_path):
+def test_an_analysis_loads_no_filters_of_scipy_and_a_rerun_no_numba(scan_file, tmp_path):
     loaded = [
-        set(re.findall(r"\| +(numba|scipy)$", done.stderr, re.MULTILINE))
+        set(re.findall(r"\| +(numba|scipy\.ndimage|scipy\.fft)$", done.stderr, re.MULTILINE))
         for fy in (400, 500)
         if (done := run("analyze", scan_file, "--fy", fy, cwd=tmp_path, env={"PYTHONPROFILEIMPORTTIME": "1"}))
     ]
-    assert loaded == [{"numba", "scipy"}, set()]
+    assert loaded == [{"numba"}, set()]
 
 
 def test_the_kernels_to_compile_ahead_are_those_that_an_analysis_calls():

@@ -122,6 +122,16 @@ def test_a_zone_that_ends_in_a_jump_is_in_doubt_if_the_steel_has_none(tmp_path):
         assert ("fronts_unlike_steel" in codes, "steel_curve_short" in codes) == (in_doubt, False)
 
 
+def test_a_joined_bars_page_doubts_such_a_zone_too(tmp_path):
+    cloud = ALONG_Z.cloud(pulled(240, (70,), 1.15, 2))
+    for name, part in (("1of2", cloud[:, 2] < 170), ("2of2", cloud[:, 2] > 170)):
+        (tmp_path / f"{name}.asc").write_bytes(cloud_bytes(cloud[part]))
+    (table := tmp_path / "bars.csv").write_text("bar,scans\nA,1of2.asc;2of2.asc\n")
+    curve = loaded.write_curve(replace(EVEN_STEEL, plateau=0), tmp_path)
+    assert call("campaign", table, "--steel-curve", curve, "--out", tmp_path / "out") == 0
+    assert "curve has no plateau" in (tmp_path / "out/bars/A/report.html").read_text("utf-8")
+
+
 def test_a_zone_that_runs_off_the_scan_under_corrosion_is_in_doubt():
     found, doubted = natural.trial("10 mm, yielded", 6304)
     assert "corrosion" in doubted
