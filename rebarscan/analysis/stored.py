@@ -57,7 +57,7 @@ def read_result(file: Path) -> dict[str, Any]:
 
 def geometry_bytes(geometry: Result) -> bytes:
     """With a small map of the greatest depths, which an index can read by itself."""
-    compact = geometry._compact()
+    compact = replace(geometry._compact(), _pictures=None)
     depth = compact._surface().even_depth
     for axis, count in enumerate(_SMALL_MAP):
         depth = np.fmax.reduceat(depth, np.arange(count) * depth.shape[axis] // count, axis)

@@ -34,7 +34,15 @@ from rebarscan.notices import Notice
 from rebarscan.reading.files import bar_in, file_and_bar, file_version
 from rebarscan.reading.scans.files import scan_sha256
 from rebarscan.reading.trim_file import corrections_in
-from rebarscan.report.outputs import OF_GEOMETRY, Outputs, drawable, geometry_files, result_files
+from rebarscan.report.outputs import (
+    OF_GEOMETRY,
+    PICTURES,
+    Outputs,
+    drawable,
+    geometry_files,
+    result_files,
+    stored_geometry,
+)
 from rebarscan.saving import save_files
 from rebarscan.settings import Settings
 
@@ -102,7 +110,7 @@ def analyze_scans(
             wanted.figures or (wanted.ply and "cleaned.ply" not in whole)
         )
         work = (
-            (_reassess, (folder, settings, wanted, notices))
+            (_reassess, (folder, PICTURES in whole, settings, wanted, notices))
             if reuses
             else (_analyze, (scan.absolute(), settings, wanted, notices))
         )
@@ -202,10 +210,10 @@ def _analyze(scan: Path, settings: Settings, outputs: Outputs, notices: list[Not
     return geometry_files(geometry, outputs) | _with_materials(geometry, settings, outputs, notices)
 
 
-def _reassess(folder: Path, settings: Settings, outputs: Outputs, notices: list[Notice]) -> dict[str, bytes]:
-    from rebarscan.analysis.stored import read_geometry
-
-    return _with_materials(read_geometry(folder), settings, outputs, notices)
+def _reassess(
+    folder: Path, has_pictures: bool, settings: Settings, outputs: Outputs, notices: list[Notice]
+) -> dict[str, bytes]:
+    return _with_materials(stored_geometry(folder, has_pictures), settings, outputs, notices)
 
 
 def _with_materials(geometry: Result, settings: Settings, outputs: Outputs, notices: list[Notice]) -> dict[str, bytes]:

@@ -28,7 +28,7 @@ _SHOWN = {
 
 
 def with_pictures(geometry: Result) -> Result:
-    """With those that no material changes. They are stored with it, so a run with other materials is spared them."""
+    """With those that no material changes. They are stored beside it, so a run with other materials is spared them."""
     if geometry._pictures:
         return geometry
     compact = geometry._compact()
