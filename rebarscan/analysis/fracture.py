@@ -9,7 +9,6 @@ from rebarscan.comparison import Registered
 from rebarscan.damage import Damage
 from rebarscan.intact import ROLLED_DRIFT
 from rebarscan.notices import Notice, listed, notice
-from rebarscan.strain import Strain
 from rebarscan.surface import NECK_LENGTH, Status
 
 _CLEAR_OF_GRIP = 1.0  # diameters
@@ -63,7 +62,8 @@ def fracture_of(damage: Damage, registered: Registered | None) -> tuple[Fracture
         if spread := damage.reading.spread:  # ribs gauge it too, whatever the drift of the rolled size
             strain = (strain + 100 * max(spread.mean_strain(*span), 0)) / 2
         errors = ROLLED_DRIFT, damage.losses.level_error / nominal.area_mm2, damage.strain[even].std() / 2
-        interval = 100 * float(np.hypot(COVERAGE * np.linalg.norm(errors), _reach(damage.reading, bar.stations[even])))
+        beyond_rolling = np.median(damage.strain_interval[even]) - COVERAGE * ROLLED_DRIFT
+        interval = 100 * float(np.hypot(COVERAGE * np.linalg.norm(errors), beyond_rolling))
     if not has_datum:
         text = (
             "The scan shows no gripped end, so all of it may have stretched. Then the nominal area and the reduction "
@@ -80,12 +80,6 @@ def fracture_of(damage: Damage, registered: Registered | None) -> tuple[Fracture
         station, area, before, "before" if registered else "nominal", 100 * (1 - area / before),
         100 * COVERAGE * on_area * area / before, strain, interval, span, intact.grip and list(intact.grip),
     ), notices  # fmt: skip
-
-
-def _reach(reading: Strain, stations: Array) -> float:
-    """How far the strain's own interval reaches there, beyond what rolling explains."""
-    reaches = (np.median(np.interp(stations, reading.stations, each)) for each in (reading.below, reading.above))
-    return max(float(max(reaches)) - COVERAGE * ROLLED_DRIFT, 0)
 
 
 def _on_neck(damage: Damage, neck: Array, scanned_before: bool) -> list[Notice]:

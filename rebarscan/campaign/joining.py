@@ -102,8 +102,9 @@ def join(segments: list[Measured], diameter: float | None) -> Joined:
     if min(areas) < _THINNEST_SEGMENT * max(areas):
         raise RebarScanError(f"sections of {min(areas):.0f} and {max(areas):.0f} mm² are not those of one bar")
     notices = []
-    donors = _unyielded_ones(results)
-    if known := _shared_nominal(results, donors, fallback):
+    rolled = _rolled_size(segments)
+    donors = [] if rolled else _unyielded_ones(results)
+    if known := rolled or _shared_nominal(results, donors, fallback):
         notices += [_named(donors[0], each) for each in donors[0]._damage.notices_on_nominal] if donors else []
         results = [segment.geometry(known) for segment in segments]
     notices += [_named(result, each) if len(results) > 1 else each for result in results for each in result.notices]
@@ -116,6 +117,12 @@ def join(segments: list[Measured], diameter: float | None) -> Joined:
 
 def _named(result: Result, found: Notice) -> Notice:
     return replace(found, message=f"{result.name}: {found.message}")
+
+
+def _rolled_size(segments: list[Measured]) -> KnownSection | None:
+    """That which a correction gives one segment holds for them all. Of two, the larger is the safe one."""
+    given = [each.known for each in segments if each.known and each.known.nominal.source == "diameter"]
+    return max(given, key=lambda known: known.nominal.area_mm2) if given and len(segments) > 1 else None
 
 
 def _unyielded_ones(results: list[Result]) -> list[Result]:

@@ -110,3 +110,15 @@ def test_a_diameter_stands_in_only_where_nothing_is_intact(scan_file, tmp_path):
         for scans in ("bar.asc", "rusty.asc", "bar.asc|rusty.asc")
     ]
     assert areas == pytest.approx([AREA, np.pi * 8.1**2, AREA], rel=0.001)
+
+
+@pytest.mark.parametrize("corrected", [1, 2])
+def test_the_rolled_size_that_one_segment_was_given_holds_for_the_whole_bar(tmp_path, corrected):
+    for number in (1, 2):
+        cloud = Scanner(spacing=(0.4, 0.4), seed=number).cloud(Bar(15.7, (Leg(90),), seed=number))
+        (tmp_path / f"{number}of2.asc").write_bytes(cloud_bytes(cloud))
+    trim_path(tmp_path / f"{corrected}of2.asc").write_text("rolled_diameter_mm = 16")
+    (table := tmp_path / "bars.csv").write_text("bar,scans\nA,1of2.asc;2of2.asc\n")
+    (bar,) = rebarscan.analyze_campaign(table).bars
+    assert bar["nominal_area_mm2"] == pytest.approx(AREA)
+    assert bar["mean_corrosion_percent"] == pytest.approx(100 * (1 - (15.7 / 16) ** 2), abs=0.2)
