@@ -53,6 +53,11 @@ def test_medians_and_gaussian_means_are_scipys(seed, shape, size, edge, axis):
     assert filters.gaussian_mean(values, size / 5, axis, edge) == pytest.approx(expected)
 
 
+def test_a_long_running_median_is_scipys():
+    values = np.random.default_rng(3).normal(size=3000)
+    assert (filters.running_median(values, 301) == ndimage.median_filter(values, 301)).all()
+
+
 @given(seeds, st.integers(1, 20), st.integers(0, 3))
 def test_a_penalised_fit_is_that_of_the_full_matrix(seed, count, order):
     draw = np.random.default_rng(seed)

@@ -18,6 +18,7 @@ Size: TypeAlias = int | tuple[int, ...]
 Edge: TypeAlias = str | tuple[str, ...]
 
 ON_BAR = ("nearest", "wrap")  # the edges of a grid along and round the bar
+_SORTED_AT_ONCE = 100_000  # values
 
 
 def running_max(values: ArrayLike, size: Size, edge: Edge = "reflect") -> Array:
@@ -43,14 +44,17 @@ def running_median(values: Array, size: int, edge: str = "reflect") -> Array:
     """Along the first axis. Of an even count it takes the upper."""
     if not len(values):
         return values
-    padded = values.take(_places(len(values), size // 2, (size - 1) // 2, edge), axis=0)
-    return np.asarray(np.sort(sliding_window_view(padded, size, axis=0))[..., size // 2].copy())
+    padded = _padded(values, 0, size // 2, (size - 1) // 2, edge)
+    windows, medians = sliding_window_view(padded, size, axis=0), np.empty_like(values)
+    for start in range(0, len(values), rows := _SORTED_AT_ONCE // windows[0].size + 1):
+        medians[start : start + rows] = np.sort(windows[start : start + rows])[..., size // 2]
+    return medians
 
 
 def weighted_mean(values: ArrayLike, weights: Array, axis: int = 0, edge: str = "reflect") -> Array:
     """With an odd number of weights about each sample."""
     given, reach = np.asarray(values), len(weights) // 2
-    padded = given.take(_places(given.shape[axis], reach, reach, edge), axis=axis)
+    padded = _padded(given, axis, reach, reach, edge)
     windows = sliding_window_view(padded, len(weights), axis=axis)
     return np.asarray(np.einsum("...k,k", windows, (weights / weights.sum()).astype(np.result_type(given, np.float32))))
 
@@ -69,10 +73,7 @@ def _running(combine: np.ufunc, values: Array, size: Size, edge: Edge, leans_ahe
     for axis, own in enumerate(sizes):
         if own > 1:
             before = (own - leans_ahead) // 2
-            places = _places(
-                values.shape[axis], before, own - 1 - before, edge if isinstance(edge, str) else edge[axis]
-            )
-            padded = _taken(padded, places, axis, before)
+            padded = _padded(padded, axis, before, own - 1 - before, edge if isinstance(edge, str) else edge[axis])
     flat = (padded := np.ascontiguousarray(padded)).ravel()
     for own, stride in zip(sizes, padded.strides, strict=True):
         single, step, length = flat, stride // flat.itemsize, 1
@@ -87,11 +88,12 @@ def _sizes(size: Size, values: Array) -> list[int]:
     return [max(int(each), 1) for each in (size if isinstance(size, tuple) else (1,) * (values.ndim - 1) + (size,))]
 
 
-def _taken(values: Array, places: Array, axis: int, before: int) -> Array:
-    """`take` is slow on the last axis, so it gets only the margins."""
+def _padded(values: Array, axis: int, before: int, after: int, edge: str) -> Array:
+    places = _places(values.shape[axis], before, after, edge)
     if axis == 0:
         return values.take(places, axis)
-    margins = places[:before], places[before + values.shape[axis] :]
+    # `take` is slow on the other axes, so it gets only the margins.
+    margins = places[:before], places[len(places) - after :]
     return np.concatenate([values.take(margins[0], axis), values, values.take(margins[1], axis)], axis)
 
 

@@ -9,13 +9,15 @@ from rebarscan._numerics.arrays import Array
 from rebarscan._numerics.jit import kernel
 
 _CATMULL_ROM = np.array([[0, -1, 2, -1], [2, 0, -5, 3], [0, 1, 4, -3], [0, 0, -1, 1]]) / 2  # by powers of t
+_upper_triangle = cache(np.triu_indices)
 
 
 def penalty_bands(count: int, order: int, stiffness: Array | float) -> Array:
     """Lower bands (4, count) of the matrix of Σ stiffness·(difference of that order)²."""
     weights, terms = np.zeros(count + order), max(count - order, 0)
     weights[order : order + terms] = stiffness[order // 2 :][:terms] if isinstance(stiffness, np.ndarray) else stiffness
-    return np.asarray(_tap_products(order) @ np.ndarray((order + 1, count), float, weights.data, strides=(8, 8)))
+    shifted = np.ndarray((order + 1, count), float, weights.data, strides=weights.strides * 2)
+    return np.asarray(_tap_products(order) @ shifted)
 
 
 @cache
@@ -83,9 +85,6 @@ def smooth_jointly(normal: Array, right: Array, penalties: list[Array]) -> Array
     bands[:, :, ::count] = np.array(penalties).transpose(2, 0, 1)
     bands[:, own, other - own] += normal[:, own, other]
     return solve_bands(bands.reshape(rows * count, -1).T, right.ravel()).reshape(rows, count)
-
-
-_upper_triangle = cache(np.triu_indices)
 
 
 def interpolate_rows(at: Array, stations: Array, values: Array) -> Array:

@@ -5,9 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from rebarscan._numerics.arrays import Array, runs
-from rebarscan._numerics.filters import (
-    running_mean,
-)
+from rebarscan._numerics.filters import running_mean
 from rebarscan.centreline.curve import Centreline
 
 _WIDEST_BEND = 14  # radius in diameters; mandrels give at most 8, and a test bows a bar far less

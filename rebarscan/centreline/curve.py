@@ -5,9 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from rebarscan._numerics.arrays import Array
-from rebarscan._numerics.filters import (
-    running_max,
-)
+from rebarscan._numerics.filters import running_max
 from rebarscan._numerics.smoothing import interpolate_cubic, interpolate_rows, smooth
 
 _NODES_PER_DIAMETER = 48  # chords of a tight hook then stray by under 0.001 mm

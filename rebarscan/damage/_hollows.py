@@ -45,7 +45,7 @@ def outline(cells: Array, order: Array, least: float, step: float, longest: floa
     """
     depth, _, volume = cells.reshape(3, -1)
     row, column = np.divmod(order, cells.shape[2])
-    pools, rims = np.zeros((len(order), 11)), np.zeros((len(order), 4))
+    pools, rims = np.zeros((len(order), _IS_PIT + 1)), np.zeros((len(order), 4))
     pools[:, _AREA], pools[:, _VOLUME] = 1, volume[order]
     pools[:, _LEVEL] = pools[:, _SUM] = depth[order]
     pools[:, _FIRST] = pools[:, _LAST] = row
@@ -83,10 +83,8 @@ def _flood(
             for part in range(_AREA, _VOLUME + 1):
                 pool[part] += lesser[part]
             pool[_FIRST], pool[_LAST] = min(pool[_FIRST], lesser[_FIRST]), max(pool[_LAST], lesser[_LAST])
-            pool[_LEFT], pool[_RIGHT] = (
-                min(pool[_LEFT], lesser[_LEFT] + apart),
-                max(pool[_RIGHT], lesser[_RIGHT] + apart),
-            )
+            pool[_LEFT] = min(pool[_LEFT], lesser[_LEFT] + apart)
+            pool[_RIGHT] = max(pool[_RIGHT], lesser[_RIGHT] + apart)
         pool = pools[own]
         water, top, bottom = pool[_SUM] / pool[_AREA] - now, pool[_FIRST], pool[_LAST]
         spilt = water < _SPILT * pool[_BEST] and pool[_LEVEL] - now >= max(step, _STANDS_OUT * pool[_LEVEL])

@@ -5,9 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from rebarscan._numerics.arrays import Array
-from rebarscan._numerics.filters import (
-    running_mean,
-)
+from rebarscan._numerics.filters import running_mean
 from rebarscan.notices import Notice, notice
 from rebarscan.surface import SlicedBar, Status
 

@@ -5,10 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from rebarscan._numerics.arrays import Array
-from rebarscan._numerics.filters import (
-    running_mean,
-    running_min,
-)
+from rebarscan._numerics.filters import running_mean, running_min
 from rebarscan.errors import RebarScanError
 from rebarscan.export.outlines import Outlines
 

@@ -19,7 +19,8 @@ _SHARED_LOSS = 150  # cells; one-sided corrosion is much the same over so many, 
 
 @inlined_kernel
 def _entry(deviation: float) -> np.uint32:
-    return np.uint32((min(max(deviation, LOWEST), HIGHEST) - LOWEST) * PER_SIGMA + 0.5)
+    """Inside the table, even for NaN."""
+    return np.uint32((min(HIGHEST, max(LOWEST, deviation)) - LOWEST) * PER_SIGMA + 0.5)
 
 
 @kernel

@@ -5,9 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from rebarscan._numerics.arrays import Array, median, quantile
-from rebarscan._numerics.filters import (
-    opening,
-)
+from rebarscan._numerics.filters import opening
 from rebarscan._numerics.smoothing import penalty_bands, smooth_jointly
 from rebarscan.centreline import Centreline, Fate, PointSample, Track, find_bends, fit_centreline, unroll
 from rebarscan.centreline.bends import choose_hook

@@ -8,9 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from rebarscan._numerics.arrays import Array, median
-from rebarscan._numerics.filters import (
-    opening,
-)
+from rebarscan._numerics.filters import opening
 from rebarscan.intact import priors
 from rebarscan.relief import RolledPattern, is_indented
 from rebarscan.relief.cells import COLUMNS

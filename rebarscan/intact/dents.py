@@ -5,11 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from rebarscan._numerics.arrays import Array, median
-from rebarscan._numerics.filters import (
-    ON_BAR,
-    running_max,
-    running_mean,
-)
+from rebarscan._numerics.filters import ON_BAR, running_max, running_mean
 from rebarscan.surface import Grid, labels_of
 
 _SHALLOWEST = 0.28  # mm; the lip of a shallower one is lost in the texture

@@ -13,12 +13,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from rebarscan._numerics.arrays import Array, masked_quantile, quantile, within
-from rebarscan._numerics.filters import (
-    ON_BAR,
-    opening,
-    running_mean,
-    running_median,
-)
+from rebarscan._numerics.filters import ON_BAR, opening, running_mean, running_median
 from rebarscan._numerics.smoothing import band_product, penalty_bands, smooth_jointly
 from rebarscan.intact import _weighing, priors
 from rebarscan.intact.core import Core

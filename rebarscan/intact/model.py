@@ -7,9 +7,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from rebarscan._numerics.arrays import Array, median
-from rebarscan._numerics.filters import (
-    opening,
-)
+from rebarscan._numerics.filters import opening
 from rebarscan._numerics.smoothing import interpolate_cubic
 from rebarscan.intact.core import Core
 from rebarscan.intact.fitting import BarFit, Fitter, smooth_share

@@ -5,10 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from rebarscan._numerics.arrays import Array
-from rebarscan._numerics.filters import (
-    ON_BAR,
-    running_max,
-)
+from rebarscan._numerics.filters import ON_BAR, running_max
 from rebarscan.surface import Surface, bridged, patches
 
 _LOWEST = 0.08  # mm; less is the steel's own scale

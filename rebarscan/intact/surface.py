@@ -7,9 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from rebarscan._numerics.arrays import Array, within
-from rebarscan._numerics.filters import (
-    running_max,
-)
+from rebarscan._numerics.filters import running_max
 from rebarscan.intact import priors
 from rebarscan.intact.dents import Dent, find_dents
 from rebarscan.intact.fitting import BarFit, smooth_share

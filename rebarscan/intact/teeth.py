@@ -5,11 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from rebarscan._numerics.arrays import Array, quantile, runs
-from rebarscan._numerics.filters import (
-    ON_BAR,
-    running_max,
-    running_median,
-)
+from rebarscan._numerics.filters import ON_BAR, running_max, running_median
 from rebarscan.relief.rib_search import mean_over_ribs
 from rebarscan.surface import Surface
 

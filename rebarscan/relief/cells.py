@@ -121,12 +121,11 @@ def block_means(values: Array, rows: int, columns: int) -> Array:
     """Means over blocks of rows and columns. Leftover rows are dropped."""
     if rows == columns == 1:
         return np.asarray(values, float)
-    count, width = len(values) // rows, values.shape[1]
-    summed = np.ones(rows, np.float32) @ values[: count * rows].reshape(count, rows, width).astype(
-        np.float32, copy=False
-    )
-    summed = summed.reshape(-1, columns) @ np.full(columns, 1 / (rows * columns), np.float32)
-    return np.asarray(summed.reshape(count, -1), float)
+    count = len(values) // rows
+    bands = np.asarray(values[: count * rows], np.float32).reshape(count, rows, -1)
+    along = np.ones(rows, np.float32) @ bands
+    means = along.reshape(-1, columns) @ np.full(columns, 1 / (rows * columns), np.float32)
+    return np.asarray(means.reshape(count, -1), float)
 
 
 def all_round(intact: Array) -> Array:

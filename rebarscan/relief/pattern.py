@@ -8,9 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from rebarscan._numerics.arrays import Array, median, quantile
-from rebarscan._numerics.filters import (
-    running_max,
-)
+from rebarscan._numerics.filters import running_max
 from rebarscan._numerics.jit import in_parallel
 from rebarscan._numerics.smoothing import penalty_bands, resample_round, smooth, solve_bands
 from rebarscan.relief import _folding

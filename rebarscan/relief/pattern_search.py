@@ -5,10 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from rebarscan._numerics.arrays import Array, fast_length, masked_quantile
-from rebarscan._numerics.filters import (
-    running_max,
-    running_mean,
-)
+from rebarscan._numerics.filters import running_max, running_mean
 from rebarscan.relief.cells import COLUMNS, average_cells, block_means, cell_height, neighbourhood_mean
 from rebarscan.relief.pattern import RolledPattern
 from rebarscan.relief.rib_search import FEW_RIBS, PITCH_RANGE, RibRows, find_pitch, find_rows, mean_over_ribs

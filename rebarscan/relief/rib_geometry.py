@@ -5,10 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from rebarscan._numerics.arrays import Array
-from rebarscan._numerics.filters import (
-    gaussian_mean,
-    running_mean,
-)
+from rebarscan._numerics.filters import gaussian_mean, running_mean
 from rebarscan.relief.cells import turned_blocks
 from rebarscan.relief.pattern import RolledPattern
 from rebarscan.relief.ribs import MillMark, RibShape, columns_of

@@ -5,12 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from rebarscan._numerics.arrays import Array, fast_length, median, quantile, runs
-from rebarscan._numerics.filters import (
-    opening,
-    running_max,
-    running_mean,
-    weighted_mean,
-)
+from rebarscan._numerics.filters import opening, running_max, running_mean, weighted_mean
 from rebarscan._numerics.smoothing import interpolate_rows, smooth
 from rebarscan.relief.cells import turned_blocks
 from rebarscan.surface import Surface

@@ -7,9 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from rebarscan._numerics.arrays import Array, median
-from rebarscan._numerics.filters import (
-    gaussian_mean,
-)
+from rebarscan._numerics.filters import gaussian_mean
 from rebarscan._numerics.jit import in_parallel
 from rebarscan.relief import _folding
 from rebarscan.relief._folding import PROFILE_BINS

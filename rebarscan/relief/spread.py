@@ -7,9 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from rebarscan._numerics.arrays import Array, quantile
-from rebarscan._numerics.filters import (
-    running_max,
-)
+from rebarscan._numerics.filters import running_max
 from rebarscan._numerics.smoothing import smooth
 from rebarscan.relief.pattern import RolledPattern
 

@@ -7,11 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from rebarscan._numerics.arrays import Array, ease
-from rebarscan._numerics.filters import (
-    gaussian_mean,
-    running_max,
-    running_mean,
-)
+from rebarscan._numerics.filters import gaussian_mean, running_max, running_mean
 from rebarscan.intact import ROLLED_DRIFT, BarFit, Fitter, smooth_share
 from rebarscan.relief.cells import COLUMNS, ROWS_PER_DIAMETER, neighbourhood_mean
 from rebarscan.strain.rolled_size import RolledSize

@@ -13,9 +13,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from rebarscan._numerics.arrays import Array, ease, runs
-from rebarscan._numerics.filters import (
-    running_median,
-)
+from rebarscan._numerics.filters import running_median
 from rebarscan.strain._chain import FLOORS, SHOULDER, sweep, usual_slack_states
 from rebarscan.strain.evidence import STRAINS, RingEvidence
 from rebarscan.strain.rolled_size import LEAST_STRAIN
@@ -158,7 +156,8 @@ class _Chain:
         self.likelihood, *self._ahead = self._sweep(1)
 
     def _sweep(self, way: int) -> tuple[float, Array, Array]:
-        (force_fits, slack_fits), restarts = self._fits, self._restarts if way > 0 else np.roll(self._restarts[::-1], 1)
+        force_fits, slack_fits = self._fits
+        restarts = self._restarts if way > 0 else np.roll(self._restarts[::-1], 1)
         likelihood, forces, slack = sweep(force_fits[::way], slack_fits[::way], restarts, _SLOPES, *self._usual)
         return likelihood, forces[::way, ::way], slack[::way]
 

@@ -7,10 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from rebarscan._numerics.arrays import COVERAGE, Array, quantile, runs, spans_of, within
-from rebarscan._numerics.filters import (
-    running_max,
-    running_mean,
-)
+from rebarscan._numerics.filters import running_max, running_mean
 from rebarscan.comparison import ComparedBar
 from rebarscan.intact import BarFit, Fitter, Sizes, priors, smooth_share
 from rebarscan.relief import Spread

@@ -5,10 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from rebarscan._numerics.arrays import Array, quantile, within
-from rebarscan._numerics.filters import (
-    running_mean,
-    running_median,
-)
+from rebarscan._numerics.filters import running_mean, running_median
 from rebarscan._numerics.smoothing import solve_bands
 from rebarscan.comparison import ComparedBar
 from rebarscan.intact import BarFit, Fitter, priors, smooth_share

@@ -7,9 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from rebarscan._numerics.arrays import Array, spans_of, within
-from rebarscan._numerics.filters import (
-    running_max,
-)
+from rebarscan._numerics.filters import running_max
 from rebarscan.comparison import ComparedBar
 from rebarscan.intact import BarFit, priors
 from rebarscan.relief import Spread

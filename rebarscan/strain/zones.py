@@ -7,9 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from rebarscan._numerics.arrays import COVERAGE, Array
-from rebarscan._numerics.filters import (
-    running_mean,
-)
+from rebarscan._numerics.filters import running_mean
 from rebarscan.strain.evidence import STRAINS, RingEvidence
 from rebarscan.strain.fronts import FRONT_WIDTH, FrontShape, fit_ramp, fit_step
 from rebarscan.strain.posterior import POSSIBLE, Posterior

@@ -3,9 +3,7 @@
 import numpy as np
 
 from rebarscan._numerics.arrays import Array, median, quantile
-from rebarscan._numerics.filters import (
-    running_mean,
-)
+from rebarscan._numerics.filters import running_mean
 from rebarscan.surface.ends import End
 from rebarscan.surface.remeshing import Surface
 

@@ -5,12 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from rebarscan._numerics.arrays import MAD_TO_SIGMA, Array, masked_quantile, median, quantile
-from rebarscan._numerics.filters import (
-    ON_BAR,
-    running_max,
-    running_mean,
-    running_median,
-)
+from rebarscan._numerics.filters import ON_BAR, running_max, running_mean, running_median
 from rebarscan._numerics.jit import in_parallel
 from rebarscan.centreline import Fate, Unrolled
 from rebarscan.errors import RebarScanError

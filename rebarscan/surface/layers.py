@@ -5,10 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from rebarscan._numerics.arrays import Array, masked_quantile, median, quantile
-from rebarscan._numerics.filters import (
-    running_max,
-    running_min,
-)
+from rebarscan._numerics.filters import running_max, running_min
 from rebarscan.errors import RebarScanError
 
 _THINNEST_WALL = 0.035  # diameters

@@ -6,12 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from rebarscan._numerics.arrays import Array, median, within
-from rebarscan._numerics.filters import (
-    ON_BAR,
-    gaussian_mean,
-    running_max,
-    running_mean,
-)
+from rebarscan._numerics.filters import ON_BAR, gaussian_mean, running_max, running_mean
 from rebarscan._numerics.jit import in_parallel
 from rebarscan.centreline import Unrolled
 from rebarscan.settings import Patches

@@ -6,9 +6,7 @@ from enum import IntEnum
 import numpy as np
 
 from rebarscan._numerics.arrays import Array, quantile
-from rebarscan._numerics.filters import (
-    running_max,
-)
+from rebarscan._numerics.filters import running_max
 from rebarscan.centreline import Arc, Centreline, Fate, Track, Unrolled, find_bends, unroll
 from rebarscan.centreline.bends import choose_hook
 from rebarscan.centreline.tracking import SHORTEST_BAR

@@ -5,10 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from rebarscan._numerics.arrays import Array, median
-from rebarscan._numerics.filters import (
-    running_max,
-    running_min,
-)
+from rebarscan._numerics.filters import running_max, running_min
 from rebarscan.errors import RebarScanError
 from rebarscan.surface.remeshing import Surface
 
