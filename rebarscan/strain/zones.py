@@ -151,10 +151,10 @@ class _End:
         if not front.is_hidden:
             shapes = [self.ramp, self.step][:: 1 if gradual > 0.5 else -1] if self.ramp else [self.step]
             shapes = shapes[: 1 + (POSSIBLE < gradual < 1 - POSSIBLE)]
-            ends = [shape.station + way * COVERAGE * shape.error for shape in shapes for way in (-1, 1)]
-            inner, outer = (
-                sorted((min(ends), max(ends)), reverse=bool(outward < 0)) if self.ramp else (front.inner, front.outer)
-            )
+            # The chain places a jump, and tells little of where a ramp ends.
+            ends = [shape.station + way * COVERAGE * shape.error for shape in shapes for way in (-1, 1) if self.ramp]
+            ends += [front.inner, front.outer] * (shapes[0] is self.step)
+            inner, outer = sorted((min(ends), max(ends)), reverse=bool(outward < 0))
             front = Front(shapes[0].station, shapes[0].station + outward * shapes[0].width / 2, inner, outer)
         inner, outer = (
             float(front.station + way * np.hypot(end - front.station, COVERAGE * self.error))

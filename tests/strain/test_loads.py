@@ -14,6 +14,7 @@ from rebarscan.simulate.bar import Neck
 from rebarscan.simulate.specimens import as_rolled
 from rebarscan.simulate.truth import true_figures
 from rebarscan.simulate.writing import cloud_bytes
+from rebarscan.strain import zones
 from tests.commands import call, result_of, rows_of
 from tests.validation import loaded, natural, rolled
 
@@ -130,6 +131,18 @@ def test_a_joined_bars_page_doubts_such_a_zone_too(tmp_path):
     curve = loaded.write_curve(replace(EVEN_STEEL, plateau=0), tmp_path)
     assert call("campaign", table, "--steel-curve", curve, "--out", tmp_path / "out") == 0
     assert "curve has no plateau" in (tmp_path / "out/bars/A/report.html").read_text("utf-8")
+
+
+def test_trying_a_ramp_does_not_narrow_the_place_that_the_load_allows_a_jump(monkeypatch):
+    """Under a patch, the shapes rest on a few smooth cells and can be far surer than the chain."""
+    ends, real = [], zones._End.of
+    monkeypatch.setattr(zones._End, "of", lambda *given: (ends.append(real(*given)), ends[-1])[1])
+    rebarscan.analyze(ALONG_Z.cloud(pulled(160, (0,), 1.1, 2)))
+    end = ends[-1]
+    wide = replace(end.likely, inner=end.likely.station - 12, outer=end.likely.station + 20)
+    for ramp in (None, end.step):
+        front = replace(end, likely=wide, ramp=ramp).front(gradual=0.01)
+        assert front.inner <= wide.inner < wide.outer <= front.outer
 
 
 def test_a_zone_that_runs_off_the_scan_under_corrosion_is_in_doubt():
