@@ -144,7 +144,8 @@ class Mesher:
         smoothed = np.zeros((2, grid.rows, grid.columns), np.float32)
         in_parallel(_gridding.blur, grid.rows, sums, *taps, smoothed, grain=_ROWS_PER_THREAD, scratch=(line,))
         total, weight = smoothed
-        return total / (weight + np.float32(1e-20)), weight
+        weight += np.float32(1e-20)
+        return np.divide(total, weight, out=total), weight
 
     def widths_across_scan_lines(self) -> tuple[float, float]:
         """The widths, stretched along or around the bar until they reach from one scan line to the next."""
