@@ -11,7 +11,9 @@ import trimesh
 
 import rebarscan
 from rebarscan import RebarScanError
+from rebarscan._numerics.tubes import tube_faces
 from rebarscan.reading.scans import parse
+from rebarscan.reading.scans.scan import finite_scan
 from tests.reading import writers
 
 POINTS = np.random.default_rng(1).uniform(0.1, 0.2, (50, 3))
@@ -165,3 +167,10 @@ def test_no_panic_of_a_decoder_reaches_the_user(monkeypatch, capfd):
         parse(whole, ".laz")
     os.write(2, b"heard again")
     assert capfd.readouterr().err == "heard again"
+
+
+def test_a_true_vertex_at_the_origin_of_a_large_regular_mesh_is_kept():
+    angle, z = np.meshgrid(np.arange(16) * np.pi / 8 + 0.3, np.linspace(0, 300, 19701))
+    side = np.column_stack([8 * np.cos(angle.ravel()), 8 * np.sin(angle.ravel()), z.ravel()])
+    vertices = np.vstack([side, [[0, 0, 0], [0, 0, 300]]])
+    assert len(finite_scan(vertices, tube_faces(19701, 16, closed=True)).points) == len(vertices)

@@ -11,7 +11,6 @@ from rebarscan.notices import Notice, notice, sentences
 MOST_POINTS = 50_000_000
 MOST_FACES = 100_000_000
 MOST_BYTES = 8_000_000_000
-_SAMPLED = 10_000  # vertices that show where a mesh lies
 _FEWEST_SCANNED = 100  # vertices; a smaller mesh was drawn
 
 
@@ -65,10 +64,10 @@ def _missed_vertices(points: Array, faces: Array) -> Array | None:
     zero[zero] = ~points[zero].any(axis=1)
     if not zero.any() or zero.all():
         return None
-    others = points.take(np.flatnonzero(~zero)[:: len(points) // _SAMPLED + 1], axis=0)
-    low, high = others.min(axis=0), others.max(axis=0)
+    others = points.T.compress(~zero, axis=1)  # by coordinate, as each is then far quicker to search
+    low, high = others.min(axis=1), others.max(axis=1)
     with np.errstate(all="ignore"):
-        if np.count_nonzero(~zero) > _FEWEST_SCANNED and np.maximum(low, -high).max() > 0.5 * (high - low).min():
+        if others.shape[1] > _FEWEST_SCANNED and np.maximum(low, -high).max() > 0.5 * (high - low).min():
             return np.asarray(zero)
     touching, corners = np.unique(np.flatnonzero(zero.take(faces)) // 3, return_counts=True)
     around = faces[touching[corners == 1]]
