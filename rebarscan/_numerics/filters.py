@@ -60,8 +60,9 @@ def weighted_mean(values: ArrayLike, weights: Array, axis: int = 0, edge: str = 
 
 
 def gaussian_mean(values: ArrayLike, sigma: float, axis: int = 0, edge: str = "reflect") -> Array:
-    reach = int(4 * sigma + 0.5)
-    return weighted_mean(values, np.exp(-0.5 * (np.arange(-reach, reach + 1) / max(sigma, 1e-9)) ** 2), axis, edge)
+    if not (reach := int(4 * sigma + 0.5)):
+        return np.asarray(values)
+    return weighted_mean(values, np.exp(-0.5 * (np.arange(-reach, reach + 1) / sigma) ** 2), axis, edge)
 
 
 def _running(combine: np.ufunc, values: Array, size: Size, edge: Edge, leans_ahead: bool = False) -> Array:

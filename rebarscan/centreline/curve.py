@@ -98,13 +98,10 @@ def _frames(tangents: Array) -> Array:
     """Angle 0 starts towards the file's next axis, so a bar along z has the thesis's θ = atan2(y, x)."""
     # Each slice first takes any normal, which is then turned to follow the one before it without twist.
     towards = np.eye(3)[(np.abs(tangents).argmax(axis=1) + 1) % 3]
-    normals = towards - tangents * _dots(towards, tangents)[:, None]
-    normals /= np.sqrt(_dots(normals, normals))[:, None]
+    normals = towards - tangents * np.vecdot(towards, tangents)[:, None]
+    normals /= np.sqrt(np.vecdot(normals, normals))[:, None]
     across = np.cross(tangents, normals)
-    turn = np.cumsum(np.append(0, np.arctan2(_dots(normals[:-1], across[1:]), _dots(normals[:-1], normals[1:]))))
+    steps = np.arctan2(np.vecdot(normals[:-1], across[1:]), np.vecdot(normals[:-1], normals[1:]))
+    turn = np.cumsum(np.append(0, steps))
     cosine, sine = np.cos(turn)[:, None], np.sin(turn)[:, None]
     return np.stack([cosine * normals + sine * across, cosine * across - sine * normals, tangents], axis=1)
-
-
-def _dots(first: Array, second: Array) -> Array:
-    return np.asarray(np.einsum("ij,ij->i", first, second))

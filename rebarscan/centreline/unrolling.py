@@ -65,13 +65,8 @@ def polar_coordinates(points: Array, line: Centreline, reach: float = REACH) -> 
     voxel = max(limit / 5, float(size.prod() / _MOST_VOXELS) ** (1 / 3))
     nearest = np.full((size / voxel).astype(int) + 1, -1, np.int32)
     stride = max(int(voxel / line.step), 1)
-    _mark_nearest(
-        (boxed.T[::stride] - corner).copy() / voxel,
-        stride,
-        limit / voxel + 1.5,
-        nearest,
-        np.full(nearest.shape, np.inf),
-    )
+    marks = np.ascontiguousarray((boxed.T[::stride] - corner) / voxel)
+    _mark_nearest(marks, stride, limit / voxel + 1.5, nearest, np.full(nearest.shape, np.inf))
     voxels = np.ascontiguousarray(np.c_[axes, -corner] / voxel), np.array(nearest.shape), nearest.ravel()
     polar = np.empty((3, len(points)), np.float32)
     nodes = np.c_[line.frames.reshape(-1, 9), np.einsum("nij,nj->ni", line.frames, poles)]

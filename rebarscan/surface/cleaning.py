@@ -74,8 +74,7 @@ def clean_surface(points: Unrolled, grid: Grid, density: float, kept: Patches = 
         heights = mesher.heights_above(surface := mesher.fit())
     overlap = None
     if grid.columns > _COLUMNS:
-        rings = np.s_[:: max(grid.rows // 40, 1)]
-        outline = masked_quantile(surface.radius[rings], np.ones_like(surface.seen[rings]), 0.5)
+        outline = np.median(surface.radius[:: max(grid.rows // 40, 1)], axis=0)
         overlap = find_overlap(_moments(points, cells, heights, 2), outline)
     floor = max(_STRAY_SIGMAS * noise, 0.004 * grid.diameter)
     touched = np.flatnonzero(contact.ravel()[cells.of_point]) if contact.any() else np.zeros(0, np.intp)
@@ -134,14 +133,12 @@ def _remove_objects(points: Unrolled, cells: _Cells, diameter: float) -> Array:
     envelope = _envelope(cells.inner, np.isfinite(cells.inner))
     height = cells.outer - envelope
     own = np.isfinite(height) & (height < _TALLEST_RIB * diameter)
-    crests = masked_quantile(height, own, 0.85)
-    relief = max(float(median(crests[own.any(axis=0)])), 0.0) if own.any() else 0.0
-    if own.any():  # a twisted bar's long ribs are narrow, but pass every column and stand in every row
-        passing = (
-            quantile(masked_quantile(height, own, 0.97)[own.any(axis=0)], 0.7),
-            median(np.where(own, height, 0).max(axis=1)),
-        )
-        relief = max(relief, 0.7 * float(min(passing)))
+    relief, shown = 0.0, own.any(axis=0)
+    if shown.any():
+        crests = median(masked_quantile(height, own, 0.85)[shown])
+        # A twisted bar's long ribs are narrow, but pass every column and stand in every row.
+        passing = quantile(masked_quantile(height, own, 0.97)[shown], 0.7), median(np.where(own, height, 0).max(axis=1))
+        relief = max(float(crests), 0.0, 0.7 * float(min(passing)))
     low = 1.6 * relief + 0.012 * diameter
     high = max(min(2.4 * relief, _TALLEST_RIB * diameter), _LOWEST_OBJECT * diameter, low)
 
