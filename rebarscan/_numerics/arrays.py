@@ -1,6 +1,5 @@
 """The array type of the package, and small functions on arrays."""
 
-import itertools
 from collections.abc import Iterable, Sequence
 from typing import Any, TypeAlias
 
@@ -11,6 +10,7 @@ Array: TypeAlias = NDArray[Any]
 
 COVERAGE = 1.96  # standard uncertainties in a 95 % interval
 MAD_TO_SIGMA = 1.4826  # for normal scatter
+ON_BAR = ("nearest", "wrap")  # what SciPy's filters find beyond a grid that runs along and round the bar
 
 
 def quantile(values: Any, fraction: float) -> Any:
@@ -23,6 +23,7 @@ def quantile(values: Any, fraction: float) -> Any:
 
 
 def median(values: Any) -> Any:
+    """Of all the values."""
     return quantile(values, 0.5)
 
 
@@ -35,11 +36,6 @@ def masked_quantile(values: Array, mask: Array, fraction: float, axis: int = 0) 
     lines, lower = np.arange(len(ordered)), position.astype(np.intp)
     below, above = ordered[lines, lower], ordered[lines, lower + (position > lower)]
     return np.asarray(below + (above - below) * (position - lower))
-
-
-def fast_length(least: int) -> int:
-    """The next one with no prime factor over 11, which suits a Fourier transform."""
-    return next(length for length in itertools.count(max(least, 1)) if not pow(2 * 3 * 5 * 7 * 11, 40, length))
 
 
 def runs(mask: Array) -> list[tuple[int, int]]:
@@ -61,6 +57,7 @@ def spans_of(stations: Array, mask: Array) -> list[tuple[float, float]]:
 
 
 def within(stations: Array, spans: Iterable[Sequence[float]]) -> Array:
+    """Which stations lie in any of the spans, ends included."""
     inside = np.zeros(len(stations), bool)
     for start, end in spans:
         inside |= (stations >= start) & (stations <= end)

@@ -4,9 +4,9 @@ import math
 from functools import cache
 
 import numpy as np
+from scipy.linalg import lapack
 
 from rebarscan._numerics.arrays import Array
-from rebarscan._numerics.jit import kernel
 
 _CATMULL_ROM = np.array([[0, -1, 2, -1], [2, 0, -5, 3], [0, 1, 4, -3], [0, 0, -1, 1]]) / 2  # by powers of t
 _upper_triangle = cache(np.triu_indices)
@@ -38,34 +38,10 @@ def band_product(bands: Array, values: Array) -> Array:
 
 def solve_bands(bands: Array, right: Array) -> Array:
     """The solution, (n,) or (n, k), for the positive definite matrix of these lower bands."""
-    width, count = bands.shape
-    system = np.zeros((count + width, width + right.size // count))
-    system[:count, :width], system[:count, width:] = bands.T, right.reshape(count, -1)
-    if not _eliminate(system, width):
+    _, solution, failure = lapack.dpbsv(bands, right, lower=True)  # `solveh_banded` spends as long again on checks
+    if failure:
         raise np.linalg.LinAlgError("the bands are not positive definite")
-    return system[:count, width:].reshape(right.shape).copy()
-
-
-@kernel
-def _eliminate(system: Array, width: int) -> bool:
-    """Gauss's, in place. Each row holds its band and then its right-hand sides, and `width` rows of zeros follow."""
-    count, band, columns = len(system) - width, np.uint32(width), np.uint32(system.shape[1])
-    for i in range(count):
-        pivot = np.uint32(i)
-        if system[pivot, 0] <= 0:
-            return False
-        for below in range(np.uint32(1), np.uint32(min(width, count - i))):
-            factor, row = system[pivot, below] / system[pivot, 0], pivot + below
-            for k in range(below, columns):
-                system[row, k - below if k < band else k] -= factor * system[pivot, k]
-    for i in range(count):
-        pivot = np.uint32(count - 1 - i)
-        for side in range(band, columns):
-            rest = system[pivot, side]
-            for k in range(np.uint32(1), band):
-                rest -= system[pivot, k] * system[pivot + k, side]
-            system[pivot, side] = rest / system[pivot, 0]
-    return True
+    return np.asarray(solution)
 
 
 def smooth(values: Array, weights: Array, length: Array | float, order: int = 2) -> Array:

@@ -1,9 +1,8 @@
 """Statistics of a few bars: a mean, a fitted line, and whether groups differ. Intervals are 95 %."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cache
+from typing import Any
 
 import numpy as np
 
@@ -55,38 +54,27 @@ def fit_line(pairs: Sequence[tuple[float, float]], fewest: int = FEWEST_FOR_A_LI
     r = float(np.clip(x @ y / np.sqrt((x @ x) * (y @ y)), -1, 1))
     scatter = _student(count - 2) * np.sqrt((1 - r * r) * (y @ y) / (count - 2))
     intervals = float(scatter / np.sqrt(x @ x)), float(scatter / np.sqrt(count))
-    p = max(1 - _within(math.asin(abs(r)), count - 2), 0.0)
+    p = float(_special().betainc((count - 2) / 2, 0.5, 1 - r * r))
     return Line(count, (float(centre[0]), float(centre[1])), float(x @ y / (x @ x)), *intervals, r, p)
 
 
 def chance_of_difference(samples: Sequence[Sample]) -> float | None:
     """The p-value of Welch's analysis of variance, which lets groups scatter unequally. Each needs some scatter."""
-    from scipy.special import fdtrc
-
     if len(samples) < 2 or not all(each.std for each in samples):
         return None
     count, mean, std = np.array([(each.count, each.mean, each.std) for each in samples], float).T
     weight, groups = count / std**2, len(samples)
     between = weight @ (mean - np.average(mean, weights=weight)) ** 2 / (groups - 1)
     unequal = ((1 - weight / weight.sum()) ** 2 / (count - 1)).sum() / (groups**2 - 1)
-    return float(fdtrc(groups - 1, 1 / (3 * unequal), between / (1 + 2 * (groups - 2) * unequal)))
+    return float(_special().fdtrc(groups - 1, 1 / (3 * unequal), between / (1 + 2 * (groups - 2) * unequal)))
 
 
-def _within(angle: float, freedom: int) -> float:
-    """The chance that Student's t lies within ±√freedom · tan(angle) (Abramowitz and Stegun 26.7.3 and 26.7.4).
-
-    SciPy has it too, but would double the time of a campaign's rerun.
-    """
-    odd, total = freedom % 2, 0.0
-    term = math.cos(angle) if odd else 1.0
-    for order in range(odd, freedom - 1, 2):
-        total, term = total + term, term * math.cos(angle) ** 2 * (order + 1) / (order + 2)
-    return 2 / math.pi * (angle + math.sin(angle) * total) if odd else math.sin(angle) * total
-
-
-@cache
 def _student(freedom: int) -> float:
-    low, high = 0.0, math.pi / 2
-    for _ in range(45):
-        low, high = ((low + high) / 2, high) if _within((low + high) / 2, freedom) < 0.95 else (low, (low + high) / 2)
-    return math.sqrt(freedom) * math.tan(low)
+    return float(_special().stdtrit(freedom, 0.975))
+
+
+def _special() -> Any:
+    """SciPy's special functions. They are slow to import, and the list of a folder's results needs none."""
+    from scipy import special
+
+    return special
