@@ -3,13 +3,15 @@
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import ndimage
 
 from rebarscan._numerics.arrays import Array
-from rebarscan._numerics.filters import running_mean, running_median
 from rebarscan.mechanics._checks import refuse_if
 
 FEWEST_RECORDED = 30  # points; a shorter table was typed, and has no noise to smooth
-_ELASTIC = (0.25, 0.5)  # of the greatest stress: above any slack in the grips, and below any steel's yield
+# Shares of the greatest stress up to which the start may be straight. Each window begins at half of that, above any
+# slack in the grips. A lower one serves if it is stiffer, as the steel has then yielded within the higher.
+_ELASTIC, _STIFFER = (0.5, 0.35, 0.24), 1.08
 _PAST_UPPER_YIELD = 0.005
 _STRAINS = np.r_[np.arange(0, 0.01, 2e-4), np.arange(0.01, 0.6, 1e-3)]  # between the points of a curve
 _DIP = 0.03  # of the stress; a typed point that lies so far below both neighbours is a bad reading
@@ -25,6 +27,7 @@ class Elastic:
 
     origin: float  # where it meets no stress, which takes off any slack
     stiffness: float
+    top: float  # a stress up to which it is straight
 
     @classmethod
     def of(cls, stretch: Array, stress: Array) -> "Elastic | None":
@@ -32,7 +35,21 @@ class Elastic:
         stretch, stress = stretch[known := np.isfinite(stretch)], stress[known]
         if len(stress) < 2 or stress.max() <= 0:
             return None
-        low, high = np.multiply(_ELASTIC, np.quantile(stress, 0.98, method="higher"))
+        greatest = float(np.quantile(stress, 0.98, method="higher"))
+        lines = [
+            line
+            for share in _ELASTIC
+            if (line := cls._between(share * greatest / 2, share * greatest, stretch, stress))
+        ]
+        straight = (
+            line
+            for n, line in enumerate(lines)
+            if all(each.stiffness < _STIFFER * line.stiffness for each in lines[n:])
+        )
+        return next(straight, None)
+
+    @classmethod
+    def _between(cls, low: float, high: float, stretch: Array, stress: Array) -> "Elastic | None":
         first = slice(int((stress > high).argmax()) + 1)
         if (inside := (stress[first] > low) & (stress[first] <= high)).sum() >= 6:
             x, y = stress[first][inside], stretch[first][inside]
@@ -46,7 +63,7 @@ class Elastic:
             slope = float((x - x.mean()) @ (y - y.mean()) / ((x - x.mean()) @ (x - x.mean())))
             miss = np.abs(y - (origin := float(y.mean() - slope * x.mean())) - slope * x)
             x, y = x[good := miss <= 4 * np.median(miss) + 1e-12], y[good]
-        return cls(origin, 1 / slope) if slope > 1e-12 else None
+        return cls(origin, 1 / slope, high) if slope > 1e-12 else None
 
     def plastic(self, stretch: Array, stress: Array) -> Array:
         return np.asarray(stretch - self.origin - stress / self.stiffness)
@@ -55,12 +72,12 @@ class Elastic:
 def without_spikes(values: Array) -> Array:
     """A median leaves readings that only rise, or only fall, as they are. A missing one repeats the last."""
     last = np.maximum.accumulate(np.where(np.isfinite(values), np.arange(len(values)), np.isfinite(values).argmax()))
-    return running_median(values[last], 5, "nearest")
+    return np.asarray(ndimage.median_filter(values[last], 5, mode="nearest"))
 
 
 def peak_of(stress: Array, plastic: Array) -> tuple[int, float]:
     """The place and size of the greatest stress."""
-    smooth = running_mean(stress, width := max(len(stress) // 100, 1), "nearest")
+    smooth = ndimage.uniform_filter(stress, width := max(len(stress) // 100, 1), mode="nearest")
     past = np.maximum.accumulate(plastic) > _PAST_UPPER_YIELD
     smooth = np.where(past | (not past.any()), smooth, -np.inf)
     noise = 1.5 * np.median(np.abs(stress - smooth)[np.isfinite(smooth)]) / np.sqrt(width)
@@ -94,7 +111,6 @@ def last_moving(strain: Array, stress: Array) -> int | None:
 
 def rising_curve(strain: Array, stress: Array) -> tuple[Array, Array]:
     """Without unloading loops, noise, dips and the upper yield point: the rising curve that misses by least."""
-    from scipy import ndimage
     from scipy.optimize import isotonic_regression
 
     noise = 4 * np.median(np.abs(np.diff(strain, 2)))

@@ -1,137 +1,227 @@
-"""What each ring of cells says about its own strain, before anything is assumed of the load."""
+"""What is known of each ring's strain before anything is assumed of the load: from the scan, and from its history."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
+from scipy import ndimage
 
-from rebarscan._numerics.arrays import Array, ease
-from rebarscan._numerics.filters import gaussian_mean, running_max, running_mean
+from rebarscan._numerics.arrays import Array, ease, within
+from rebarscan.comparison import ComparedBar
 from rebarscan.intact import ROLLED_DRIFT, BarFit, Fitter, smooth_share
+from rebarscan.relief import Spread
 from rebarscan.relief.cells import COLUMNS, ROWS_PER_DIAMETER, neighbourhood_mean
+from rebarscan.settings import Settings, Spans
+from rebarscan.strain import priors, states
+from rebarscan.strain.priors import STRAINS
 from rebarscan.strain.rolled_size import RolledSize
 
-STRAINS = np.r_[np.arange(30) * 0.0015, np.geomspace(0.045, 0.3, 46)]
-_SWOLLEN = np.arange(-6, 0) * 0.0015  # a ring may have been rolled larger than its neighbours suggest
-_THINNINGS = np.r_[_SWOLLEN, STRAINS]
-
-_PLACING = 0.0005  # diameters: how well the axis is known at one ring
-_ROLLED_ERROR, _STRAIN_ERROR = 0.002, 0.03  # of the rolled area at an unyielded ring; and of a steel's curve, relative
-_FEWEST_IN_PATCH = 4  # cells; however fine the texture, neighbours share the scanner's errors
-_SHARED_ERROR = 2.5  # log-likelihood past which a ring adds little, since its neighbours' errors are its own
-# The relief of a corroded surface over its depth, from the smoothest that was measured; and the log-weight of each.
-_FLOOR_RELIEFS = {0.07: 0.0, 0.2: -0.1}
-_CHANCE, _SHALLOW = 1.2, 4.3  # log-likelihood, and the depth in standard deviations of the texture over which it fades
-# Of the roughness, in its logarithm: how intact steel scatters over a diameter, and what a unit of strain adds.
-_ROUGHNESS_SCATTER, _ROUGHENING = 0.08, 0.5
-_MOST_FOR_ROUGHNESS = 0.5  # log-likelihood for each ring; yield may roughen real steel by more
-_NECKED = 0.13  # the strain from which a stretch no longer follows the force, but draws in on itself
-_FAINT = 3.5  # standard deviations of the texture
-_YIELDS_TOGETHER = 0.3  # diameters, standard: a section does not yield alone
+# A ring may also have been rolled larger than its neighbours suggest.
+_THINNINGS = np.r_[np.arange(-6, 0) * priors.STRAIN_STEP, STRAINS]
 
 
-def _blurring() -> Array:
-    # A thinned ring does not show how the rolled size drifts.
-    error = np.hypot(np.clip(STRAINS / 5, _ROLLED_ERROR, ROLLED_DRIFT), _STRAIN_ERROR * STRAINS)
-    weights = np.exp(-0.5 * ((_THINNINGS[:, None] - STRAINS) / error) ** 2) * np.gradient(_THINNINGS)[:, None]
-    return np.asarray(weights / weights.sum(axis=0) * (weights > 1e-12), np.float32)
+@dataclass(frozen=True)
+class History:
+    """What the user, a testing machine's grip and the bar's shape say of its load. Arrays have one entry a ring."""
+
+    loaded: float  # the probability that it carried any
+    allowed: Array  # (rings, STRAINS): the weight of each strain
+    even_allowed: Array  # the weight of even loss
+    breaks: Array  # a known zone ends here, whatever the load did
+    friction: Array  # the logarithm of the share of the force that a hook has taken off
+    is_cut_at_crack: bool
+
+    @classmethod
+    def of(cls, compared: ComparedBar, settings: Settings) -> History:
+        """Zones that the user gave come first. Without them, a grip shows where one force stretched the bar."""
+        bar, stations = compared.model.bar, compared.model.fitter.cells.stations
+        zones = _pulled_length(compared) if settings.given_zones is None else settings.given_zones
+        allowed, inside = np.ones((len(stations), len(STRAINS))), within(stations, zones or ())
+        loaded = _chance_of_load(compared, settings.loaded)
+        if zones is not None:
+            reach = priors.FRONT_WIDTH_D * bar.diameter
+            near = within(stations, [(start - reach, end + reach) for start, end in zones])
+            greatest = np.select([inside, near], [np.inf, priors.LEAST_STRAIN], 0)
+            allowed[greatest[:, None] < STRAINS] = priors.UNEXPLAINED / 100
+            allowed[inside, 0] = priors.UNSTRAINED_IN_KNOWN_ZONE
+            loaded = float(bool(zones))
+        else:  # what is thin on the way to a corroded end has corroded too
+            allowed[compared.model.corroded_tapers[bar.row_at(stations)], 1:] = priors.UNEXPLAINED / 100
+        hook = bar.hook if zones is None else None
+        turned = np.maximum(stations - hook.start, 0) / hook.radius if hook else np.zeros(len(stations))
+        return cls(
+            loaded=loaded,
+            allowed=allowed,
+            even_allowed=np.where(inside, priors.EVEN_LOSS_IN_KNOWN_ZONE, 1),
+            breaks=np.diff(inside, prepend=inside[0]),
+            friction=priors.BEND_FRICTION * turned,
+            is_cut_at_crack=hook is not None and sum(bend.is_hook for bend in bar.bends) == 1,
+        )
 
 
-_BLURRING = _blurring()
+def _pulled_length(compared: ComparedBar) -> Spans | None:
+    """From the jaws of a testing machine to the fracture."""
+    bar, grip = compared.model.bar, compared.model.grip
+    if grip is None:
+        return None
+    start, end = grip[0] + bar.diameter / 2, grip[1] - bar.diameter / 2  # the strain reaches a little into the jaws
+    return ((end, bar.length),) if bar.broken else ((0, start),)
+
+
+def _chance_of_load(compared: ComparedBar, said: bool | None) -> float:
+    bar = compared.model.bar
+    another_piece_yielded = compared.known is not None and compared.known.yielded
+    if said is not None:
+        return float(said)
+    if bar.broken is not None or another_piece_yielded:
+        return 1.0
+    if bar.hook:
+        return priors.LOADED_IF_HOOKED
+    if not (compared.found and bar.surface.is_whole):
+        return priors.LOADED_IF_THIN_ONLY
+    return priors.LOADED_IF_STIRRUP if bar.is_stirrup else priors.LOADED
 
 
 @dataclass(frozen=True)
 class RingEvidence:
-    """The tables (rings, STRAINS) are log-likelihoods, over that of a ring which is corroded all round."""
+    """What the scan shows. The tables are log-likelihoods, over that of a ring which is corroded all round."""
 
     stations: Array
-    surface: Array  # that its smooth surface is as thin as this strain would make it
-    rougher: Array  # that this surface is intact, by its finest relief; 0 or less
-    spread: Array  # that its ribs or marks have spread by this strain
-    relief: Array  # that a smooth surface so far down is the floor of even corrosion, over that it is intact
-    area: Array  # (rings,): as scanned, over the rolled bar's mean
-    thinning: Array  # (rings,): the strain that its smooth surface shows by itself
-    drift: Array  # (rings,): what was taken off that as the drift of the rolled size
-    precision: Array  # (rings,): of that; 0 where it has none
-    support: Array  # (rings,): the share of it that is smooth
-    necked: Array  # (rings,): smooth, and thinner than any even stretch leaves a bar
-    faint: float  # a smaller strain thins the bar by so little that shallow corrosion can look just the same
+    rings_per_diameter: float
+    strain: Array  # (rings, STRAINS): that the ring was stretched by each
+    slack: Array  # (rings, slack states): that it was not, with no even loss or with each kind of it
+    area: Array  # that carried the force, over the rolled bar's mean
+    hardened: Array  # the logarithm of the strength that bending has added
+    thinning: Array  # the strain that its smooth surface shows by itself
+    thinning_error: Array  # standard
+    support: Array  # the share of it that is smooth
+    is_bare: Array  # seen, with no cover on it
+    necked: Array  # smooth, and thinner than any even stretch leaves a bar
+    jump: float  # log-likelihood for steel with a plateau, from the sharpest step in that thinning
+    texture_as_strain: float  # the strain that thins the bar by one standard deviation of its texture
+    spread: Spread | None  # of the ribs, or of the marks of an earlier scan
 
     @classmethod
-    def of(cls, fitter: Fitter, fit: BarFit, rolled: RolledSize, found: bool) -> RingEvidence:
-        """`found` says that the scan has intact steel at all. If not, its surface only bounds the strain."""
-        cells, texture, height = fitter.cells, fit.texture, fitter.heights(fit)
-        patch, smooth = (
-            max(texture.patch, _FEWEST_IN_PATCH),
-            smooth_share(fitter, fit) * found * ~rolled.unknown[:, None],
-        )
-        weight = smooth * neighbourhood_mean(smooth) ** 4 / fitter.variance(fit, texture.height)
-        total, support = weight.sum(axis=1) + 1e-9, smooth.mean(axis=1)
-        above = (weight * height).sum(axis=1) / total
-        thinning = (rolled.bent / (fit.size + above)) ** 2 - 1
-        scatter = (weight * (height - above[:, None]) ** 2).sum(axis=1) / total
-        necked = running_max((thinning > _NECKED) & (support > 0.5), ROWS_PER_DIAMETER + 1)
+    def of(cls, compared: ComparedBar, fit: BarFit, rolled: RolledSize) -> RingEvidence:
+        """From a fit whose size follows whatever is smooth."""
+        fitter, cells = compared.model.fitter, compared.model.fitter.cells
+        height = fitter.heights(fit)
+        smooth = smooth_share(fitter, fit) * compared.found * ~rolled.unknown[:, None]
+        support = smooth.mean(axis=1)
+        weight = smooth * neighbourhood_mean(smooth) ** 4 / fitter.variance(fit.texture.height)
+        total_weight = weight.sum(axis=1) + 1e-9
+        weight /= total_weight[:, None]
+        smooth_height = (weight * height).sum(axis=1)
+        smooth_scatter = (weight * (height - smooth_height[:, None]) ** 2).sum(axis=1)
+        thinning = (rolled.bent / (fit.size + smooth_height)) ** 2 - 1
+        necked = ndimage.maximum_filter((thinning > priors.NECKED) & (support > 0.5), ROWS_PER_DIAMETER + 1)
         necked &= (support > 0.2) | (cells.seen.mean(axis=1) < 0.5)  # a ring at the cut shows nothing either way
+        texture_as_strain = 4 * fit.texture.height / cells.diameter
+        cells_to_a_sample = max(fit.texture.patch, priors.FEWEST_IN_PATCH)
 
-        variance = fitter.variance(fit, np.hypot(texture.height, _PLACING * cells.diameter))
-        drops = fit.size[:, None] - rolled.bent[:, None] / np.sqrt(1 + _THINNINGS)
-        table = texture.ring_likelihoods(cells, height, variance, drops).astype(np.float32) / np.float32(patch)
-        table = np.sign(table) * _SHARED_ERROR * np.log1p(np.abs(table) / _SHARED_ERROR)
-        mute = rolled.unknown | necked | (not found)
-        table[mute] = np.minimum(table[mute] - table[mute][:, len(_SWOLLEN), None], 0)
-        surface = _above_chance(np.log(np.exp(table) @ _BLURRING), STRAINS[1] * cells.diameter / 4 / texture.height)
+        thinning_variance = cells_to_a_sample / total_weight * (4 / cells.diameter) ** 2
+        thinning_error = np.sqrt(thinning_variance + priors.LEAST_THINNING_ERROR**2)
+
+        only_bounds = rolled.unknown | necked | (not compared.found)
+        level = _level_fits(fitter, fit, height, rolled.bent, cells_to_a_sample, only_bounds)
+        level = _shared_with_corrosion(level, texture_as_strain)
+        untouched = _nothing_left(level) * (cells.seen.mean(axis=1) * ~only_bounds)[:, None]
+        too_rough = np.minimum(_too_rough(cells.roughness, smooth, thinning), np.maximum(level, 0))
+        relief = _as_corroded_floor(smooth_scatter, support, COLUMNS / cells_to_a_sample, thinning, cells.diameter)
+        is_faint = (STRAINS > 0) & (STRAINS < priors.LEAST_STRAIN)
+        too_faint = priors.FAINT_ON_AN_ARC * np.outer(1 - support**2, is_faint)
+        is_bare = cells.seen.any(axis=1) & ~(rolled.unknown & ~rolled.formed)
+        shows_ribs = ndimage.minimum_filter(is_bare, 2 * ROWS_PER_DIAMETER + 1)
+        spread = rolled.spread.likelihoods(STRAINS) * shows_ribs[:, None] if rolled.spread else 0
+        area = _carrying_area(fitter, fit.size, height, smooth_height * ease(2 * support))
+        area = np.interp(cells.stations, cells.stations[is_bare], area[is_bare]) if is_bare.any() else area
         return cls(
-            cells.stations,
-            surface,
-            -np.minimum(_too_rough(cells.roughness, smooth, thinning), np.maximum(surface, 0)),
-            rolled.spread.likelihoods(STRAINS) if rolled.spread else np.zeros_like(surface),
-            _as_corroded_floor(scatter, support, COLUMNS / patch, thinning, cells.diameter),
-            _carrying_area(fitter, fit.size, height, above * ease(2 * support)) / rolled.size.mean() ** 2,
-            thinning,
-            (rolled.size.mean() / rolled.size) ** 2 - 1,
-            total / patch * (cells.diameter / 4) ** 2,
-            support,
-            necked,
-            _FAINT * 4 * texture.height / cells.diameter,
+            stations=cells.stations,
+            rings_per_diameter=cells.diameter / cells.step,
+            strain=level + spread - too_rough - too_faint - untouched,
+            slack=_slack_fits(level, untouched, relief, support),
+            area=area / rolled.size.mean() ** 2,
+            hardened=_hardened_by_bending(fitter, fit) * ~rolled.formed,  # a mandrel may have bent it hot
+            thinning=thinning,
+            thinning_error=thinning_error,
+            support=support,
+            is_bare=is_bare,
+            necked=necked,
+            jump=_sharpest_jump(thinning, thinning_error),
+            texture_as_strain=texture_as_strain,
+            spread=rolled.spread,
         )
 
 
-def _above_chance(table: Array, step: float) -> Array:
-    """The top of shallow corrosion all round looks much like intact steel, so a smaller strain shares its evidence.
+def _level_fits(
+    fitter: Fitter, fit: BarFit, height: Array, rolled: Array, cells_to_a_sample: float, only_bounds: Array
+) -> Array:
+    """(rings, STRAINS): that the ring's intact surface lies at the radius r₀ / √(1 + ε).
 
-    `step` is the depth between the first two strains, in standard deviations of the texture.
+    A ring that `only_bounds` the strain shows that its steel lies below that radius, but not that any lies on it.
     """
-    own = np.ascontiguousarray(table.T, np.float32)
-    shared = own.copy()
-    for lower in range(1, min(int(2 * _SHALLOW / step) + 1, len(STRAINS))):
-        depth = (STRAINS[lower:, None] - STRAINS[:-lower, None]) / STRAINS[1] * step
-        chance = np.minimum(own[lower:], _CHANCE * np.exp(-((depth / _SHALLOW) ** 2), dtype=np.float32))
+    cells = fitter.cells
+    variance = fitter.variance(np.hypot(fit.texture.height, priors.AXIS_ERROR_D * cells.diameter))
+    drops = fit.size[:, None] - rolled[:, None] / np.sqrt(1 + _THINNINGS)
+    table: Array = (fit.texture.ring_likelihoods(cells, height, variance, drops) / cells_to_a_sample).astype(np.float32)
+    table = np.sign(table) * priors.SHARED_ERROR * np.log1p(np.abs(table) / priors.SHARED_ERROR)
+    bounds = table[only_bounds]
+    table[only_bounds] = np.minimum(bounds - bounds[:, _THINNINGS == 0], 0)
+    # The rolled size is not known exactly, least of all where the bar is thinned and so does not show it.
+    rolled_error = np.clip(STRAINS / 5, priors.ROLLED_AREA_ERROR, ROLLED_DRIFT)
+    error = np.hypot(rolled_error, priors.CURVE_ERROR * STRAINS)
+    blur = np.exp(-0.5 * np.minimum(((_THINNINGS[:, None] - STRAINS) / error) ** 2, 100))
+    blur *= np.gradient(_THINNINGS)[:, None]
+    return np.asarray(np.log(np.exp(table) @ (blur / blur.sum(axis=0))))
+
+
+def _shared_with_corrosion(level: Array, texture_as_strain: float) -> Array:
+    """The top of shallow corrosion all round looks much like intact steel, so a smaller strain shares its evidence."""
+    own = np.ascontiguousarray(level.T, np.float32)
+    shared, fades_over = own.copy(), priors.CHANCE_DEPTH * texture_as_strain
+    for lower in range(1, min(int(2 * fades_over / priors.STRAIN_STEP) + 1, len(STRAINS))):
+        depth = (STRAINS[lower:, None] - STRAINS[:-lower, None]) / fades_over
+        chance = np.minimum(own[lower:], priors.CHANCE_FIT * np.exp(-(depth**2), dtype=np.float32))
         np.maximum(shared[:-lower], chance, out=shared[:-lower])
     return np.ascontiguousarray(shared.T)
 
 
+def _nothing_left(level: Array) -> Array:
+    """Patchy corrosion usually leaves some of a ring intact, so a strain is less likely if all steel lies below it."""
+    suits = np.exp(np.minimum(level, 0)) * np.gradient(STRAINS)
+    room_below = np.cumsum(suits[:, ::-1], axis=1)[:, ::-1]
+    free, scale = priors.NOTHING_LEFT_GAPS
+    return np.asarray(priors.NOTHING_LEFT * -np.expm1(-np.maximum(room_below - free, 0) / scale))
+
+
 def _too_rough(roughness: Array, smooth: Array, thinning: Array) -> Array:
     """Shallow corrosion is too little rougher than intact steel for a cell to show it, but a diameter of bar does."""
-    weight, sound = smooth * neighbourhood_mean(smooth) ** 2 * np.isfinite(roughness), thinning < 2 * _ROLLED_ERROR
+    weight = smooth * neighbourhood_mean(smooth) ** 2 * np.isfinite(roughness)
+    sound = thinning < 2 * priors.ROLLED_AREA_ERROR
     sums, counts = (weight * np.nan_to_num(roughness)).sum(axis=1), weight.sum(axis=1)
     if not counts[sound].sum() > 1:
         return np.zeros((len(thinning), len(STRAINS)))
-    sums, counts = running_mean([sums - counts * sums[sound].sum() / counts[sound].sum(), counts], 9)
-    excess = np.maximum((sums / (counts + 0.5) * ~sound)[:, None] - _ROUGHNESS_SCATTER / 4 - _ROUGHENING * STRAINS, 0)
-    return np.asarray(np.minimum((excess / _ROUGHNESS_SCATTER) ** 2 / 10, _MOST_FOR_ROUGHNESS) * (STRAINS > 0))
+    sums, counts = ndimage.uniform_filter1d([sums - counts * sums[sound].sum() / counts[sound].sum(), counts], 9)
+    excess = (sums / (counts + 0.5) * ~sound)[:, None] - priors.ROUGHNESS_SCATTER / 4 - priors.ROUGHENING * STRAINS
+    penalty = (np.maximum(excess, 0) / priors.ROUGHNESS_SCATTER) ** 2 / ROWS_PER_DIAMETER
+    return np.asarray(np.minimum(penalty, priors.MOST_FOR_ROUGHNESS) * (STRAINS > 0))
 
 
 def _as_corroded_floor(scatter: Array, support: Array, per_ring: float, thinning: Array, diameter: float) -> Array:
-    """Corrosion leaves a relief that grows with its depth. `scatter` is the variance of each ring's smooth cells."""
+    """That a smooth surface at each depth is corroded, over that it is intact: corrosion's relief grows with depth.
+
+    `scatter` is the variance of each ring's smooth cells, and `per_ring` the independent samples that a ring holds.
+    """
     samples = support * per_ring
-    sound = samples**2 * (thinning < 2 * _ROLLED_ERROR)
+    sound = samples**2 * (thinning < 2 * priors.ROLLED_AREA_ERROR)
     if not sound.sum() > 0:
         return np.zeros((len(scatter), len(STRAINS)))
     intact = np.average(scatter, weights=sound) + 1e-12
-    samples, squares = running_mean([samples, samples * scatter], 5)[..., None]
+    samples, squares = ndimage.uniform_filter1d([samples, samples * scatter], 5)[..., None]
     ratios = []
-    for relief, weight in _FLOOR_RELIEFS.items():
+    for relief, weight in priors.FLOOR_RELIEFS.items():
         corroded = intact + (relief * STRAINS * diameter / 4) ** 2
         ratios.append(weight + (squares * (1 / intact - 1 / corroded) - samples * np.log(corroded / intact)) / 2)
     # Cells were chosen for being smooth, so only a ring that is smooth all round can be too smooth.
@@ -139,9 +229,54 @@ def _as_corroded_floor(scatter: Array, support: Array, per_ring: float, thinning
     return np.asarray(np.where(ratio > 0, ratio, ratio * ease(2.5 * support - 1.25)[:, None]))
 
 
-def _carrying_area(fitter: Fitter, size: Array, height: Array, smooth: Array) -> Array:
-    """The square of each ring's radius, with what corrosion took below its `smooth` height averaged along the bar."""
-    cells, rows = fitter.cells, _YIELDS_TOGETHER * fitter.cells.diameter / fitter.cells.step
-    left = (((size[:, None] + height) / (size + smooth)[:, None]) ** 2 * cells.seen).sum(axis=1)
-    left, seen = gaussian_mean([left, cells.seen.sum(axis=1)], rows, 1, "nearest")
-    return np.asarray((size + smooth) ** 2 * (left + 1e-6) / (seen + 1e-6))
+def _slack_fits(level: Array, untouched: Array, relief: Array, support: Array) -> Array:
+    """(rings, slack states). Beside rough corrosion, an arc of smooth steel is more likely intact than evenly lost."""
+    even = level - priors.ARC_ONLY * np.maximum(level, 0) * ease(1 - support / 0.75)[:, None]
+    rough = np.minimum(relief, np.clip(level, 0, priors.ROUGH_FLOOR))
+    even += np.maximum(rough, priors.SMOOTH_FLOOR)
+    shoulder = even[:, states.FLOORS[0] // 2 :].max(axis=1) + np.log(priors.ON_SHOULDER)
+    # It may also lie under rough corrosion, just as a plateau may.
+    shoulder = np.maximum(shoulder, -untouched[:, np.searchsorted(STRAINS, priors.DEEPEST_PLATEAU)])
+    return np.column_stack([level[:, 0] - untouched[:, 0], shoulder, even[:, states.FLOORS]])
+
+
+def _sharpest_jump(thinning: Array, error: Array) -> float:
+    """The drift of rolling blurs each ring's strain, but cancels between neighbours. So a jump shows by itself.
+
+    Its height is the amplitude of a step that is fitted, beside a straight line, to the rings about each place.
+    """
+    taps = _taps_of_step()
+    height = np.abs(ndimage.correlate1d(thinning, taps, mode="nearest"))
+    variance = ndimage.correlate1d(error**2, taps**2, mode="nearest")
+    (usual, scatter), (mimicked, log_odds) = priors.JUMP, priors.JUMP_MIMICS
+    with_jump, without = variance + scatter**2, variance + mimicked**2
+    likelihood = (height**2 / without - (height - usual) ** 2 / with_jump - np.log(with_jump / without)) / 2
+    return float(np.clip(likelihood.max() - log_odds, 0, priors.MOST_FOR_JUMP))
+
+
+@cache
+def _taps_of_step() -> Array:
+    """The weights of the rings about a place that give that amplitude."""
+    rings_in_front = priors.FRONT_WIDTH_D * ROWS_PER_DIAMETER
+    reach = round(1.5 * rings_in_front)
+    along = np.arange(-reach, reach + 1) / rings_in_front
+    return np.asarray(np.linalg.pinv(np.column_stack([ease(along + 0.5), along, np.ones(len(along))]))[0])
+
+
+def _hardened_by_bending(fitter: Fitter, fit: BarFit) -> Array:
+    """Bending strains the steel, by κ r at the outer fibre, and so hardens it, but leaves its area as it was."""
+    cells = fitter.cells
+    curvature = (fitter.course.curvature + np.diff(fit.centre, 2, axis=0)) / cells.step**2
+    curvature = ndimage.uniform_filter1d(curvature, ROWS_PER_DIAMETER // 2, axis=0, mode="nearest")
+    outer_strain = np.pad(np.hypot(*curvature.T), 1, mode="edge") * cells.diameter / 2
+    return np.asarray(np.log1p(priors.BENDING_HARDENS * outer_strain))
+
+
+def _carrying_area(fitter: Fitter, size: Array, height: Array, smooth_height: Array) -> Array:
+    """The square of each ring's radius, with what corrosion took below its smooth steel averaged along the bar."""
+    cells = fitter.cells
+    smooth_radius = ndimage.median_filter(size + smooth_height, 3, mode="nearest")  # a front's ring may show it badly
+    left = (((size[:, None] + height) / smooth_radius[:, None]) ** 2 * cells.seen).sum(axis=1)
+    rings = priors.YIELDS_TOGETHER_D * cells.diameter / cells.step
+    left, seen = ndimage.gaussian_filter1d([left, cells.seen.sum(axis=1)], rings, mode="nearest")
+    return np.asarray(smooth_radius**2 * (left + 1e-6) / (seen + 1e-6))

@@ -1,207 +1,173 @@
-"""One reading of the strain along a bar, with its interval and the other readings that the scan allows."""
+"""The strain along a bar: evidence, then the posterior of the load, then what is read off it."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy import ndimage
 
-from rebarscan._numerics.arrays import COVERAGE, Array, quantile, runs, spans_of, within
-from rebarscan._numerics.filters import running_max, running_mean
+from rebarscan._numerics.arrays import Array, spans_of, within
 from rebarscan.comparison import ComparedBar
-from rebarscan.intact import BarFit, Fitter, Sizes, priors, smooth_share
+from rebarscan.intact import BarFit, Sizes, rolling
+from rebarscan.mechanics import Steel
 from rebarscan.relief import Spread
-from rebarscan.relief.cells import ROWS_PER_DIAMETER, all_round
-from rebarscan.settings import Spans
-from rebarscan.strain.evidence import STRAINS
-from rebarscan.strain.fronts import FRONT_WIDTH
-from rebarscan.strain.posterior import POSSIBLE, Posterior
-from rebarscan.strain.rolled_size import LEAST_STRAIN
-from rebarscan.strain.steels import PROOF_STRAIN
-from rebarscan.strain.weighing import Weighed, weigh_bar
-from rebarscan.strain.zones import FARTHEST_UNSEEN, Zone, find_zones, given_zone
-from rebarscan.surface import ScannedBar
-
-_PLAINLY_INTACT = 1 / 3  # of the circumference, on a fifth of a zone
-_ENVELOPE = 1.15  # a fit from above stays a little outside steel that has no intact surface
-_SURELY_SPREAD = 0.015  # over twice what rolling varies the pitch by
-_UNDER_SIZE = 0.015  # standard deviation of a bar's area about that of its size
-_ONE_SIDED = 0.15  # standard error of a strain that only a narrow arc shows, relative: the axis may lie aside
+from rebarscan.settings import Settings, Spans
+from rebarscan.strain import priors
+from rebarscan.strain.doubts import Doubts
+from rebarscan.strain.evidence import History, RingEvidence
+from rebarscan.strain.load import Posterior, weigh_loads
+from rebarscan.strain.rolled_size import RolledSize, odds_of_wear, outside_level, rolled_size
+from rebarscan.strain.steel import steels
+from rebarscan.strain.zones import Zone, as_found, found_zones, given_zones, possible_stretches
 
 
 @dataclass(frozen=True)
 class Strain:
-    stations: Array  # of the rings of cells
-    sizes: Sizes
+    """One reading of a bar's strain. Each array has one entry a ring of cells."""
+
+    evidence: RingEvidence
+    posterior: Posterior
     zones: list[Zone]
-    below: Array  # (rings,): how far the strain's interval reaches under it, and over it
-    above: Array
-    doubtful: Spans  # inside a zone, but perhaps unyielded
-    undecided: Spans  # counted as corrosion, though it may have yielded
+    doubts: Doubts
+    sizes: Sizes  # what the intact surface is fitted to
+    below: Array  # how far the strain's interval reaches under the reading
+    above: Array  # and over it
+    if_yielded: Array  # the strain that the undecided stretches would have as given zones
     even: Spans  # bands of smooth, even loss
-    spread: Spread | None
-    on_islands: Spans = ()  # zones whose strain only small smooth areas show, which may be the top of corrosion
-    from_outside: bool = False  # all of the bar is thinner than another scan of its steel, which gives the rolled size
+    from_outside: bool  # all of the bar is thinner than another scan of its steel, which gives the rolled size
+    may_be_worn: bool  # its smooth surface suits a larger bar that lost a layer all over
+
+    @property
+    def stations(self) -> Array:
+        """Of the rings."""
+        return self.evidence.stations
+
+    @property
+    def spread(self) -> Spread | None:
+        """Of the ribs, or of the marks of an earlier scan."""
+        return self.evidence.spread
 
 
-def read_strain(compared: ComparedBar, zones: Spans | None, loaded: bool | None) -> Strain:
-    """The user may have given the yield `zones`, or said whether the bar was `loaded`. None is unknown."""
-    known, size = compared.known, compared.known_size
-    is_broken = compared.model.bar.broken is not None
-    loaded = True if loaded is None and (is_broken or (known and known.yielded)) else loaded
-    if zones is None and loaded and (grip := compared.model.grip):
-        # Between the jaws and the fracture, one force stretched it all.
-        bar = compared.model.bar
-        free = (grip[1] - bar.diameter / 2, bar.length) if bar.broken else (0, grip[0] + bar.diameter / 2)
-        strain = _read(compared, (free,), True, None)
-        # A test strains steel far more than a beam does, so under corrosion it may be all that the envelope allows.
-        envelope = _ENVELOPE * ((strain.sizes.rolled / compared.model.free.size) ** 2 - 1)
-        above = np.maximum(strain.above, (envelope + 1 - strain.sizes.thinning**-2) * within(strain.stations, [free]))
-        return replace(strain, above=above, zones=[replace(zone, rule="grip") for zone in strain.zones])
-    strain = _read(compared, zones, loaded, None)
-    if compared.registered or not (compared.found and known and size):
-        return strain
-    if zones is not None:
-        thinner = any(zone.start.is_open and zone.end.is_open for zone in strain.zones)
-    else:  # against a typed figure that is no sign, since bars are often rolled under size, unless it broke
-        spread = known.spread or (_UNDER_SIZE if is_broken else np.inf)
-        thinner = compared.model.bar.surface.window is None and (size / strain.sizes.top) ** 2 - 1 > max(
-            2 * spread, LEAST_STRAIN
-        )
-    if not thinner:
-        return strain
-    against = replace(_read(compared, zones, loaded, size), from_outside=True)
-    return against if against.zones else replace(against, sizes=strain.sizes)
+def read_strain(compared: ComparedBar, settings: Settings, curve: Steel | None) -> Strain:
+    """How far each ring was stretched. `curve` is the steel's, if it was measured."""
+    reading = _read(compared, settings, curve)
+    if settings.yield_zones_mm is None or not settings.unsettled_mm or settings.loaded is False:
+        return reading
+    return _with_doubts_of(
+        _read(compared, replace(settings, yield_zones_mm=None), curve), reading, settings.unsettled_mm
+    )
 
 
-def _read(compared: ComparedBar, given: Spans | None, loaded: bool | None, size: float | None) -> Strain:
-    bar, weighed = compared.model.bar, weigh_bar(compared, given, loaded, size)
-    stations, evidence = weighed.evidence.stations, weighed.evidence
+def _with_doubts_of(found: Strain, given: Strain, unsettled: Spans) -> Strain:
+    """To correct one front says nothing of the others. Those keep their intervals and their doubts."""
+    fronts = [front for zone in found.zones for front in (zone.start, zone.end)]
+    zones, reaches = [], []
+    for zone in given.zones:
+        start, end = (as_found(own, fronts, unsettled) for own in (zone.start, zone.end))
+        middle = (start.station + end.station) / 2
+        reaches += [sorted((middle, own.outer)) for own in (start, end) if own in fronts]
+        zones.append(replace(zone, start=start, end=end))
+    doubts = found.doubts.within(reaches, unsettled)
+    is_open = within(given.stations, [*reaches, *doubts.undecided])
+    return replace(
+        given,
+        zones=zones,
+        doubts=doubts,
+        below=np.maximum(given.below, found.below * is_open),
+        above=np.maximum(given.above, found.above * is_open),
+        if_yielded=found.if_yielded * is_open,
+    )
+
+
+def _read(compared: ComparedBar, settings: Settings, curve: Steel | None) -> Strain:
+    bar, free, given = compared.model.bar, compared.model.free, settings.given_zones
+    stations, history = compared.model.fitter.cells.stations, History.of(compared, settings)
+    unyielded = history.even_allowed == 1
+    rolled = rolled_size(compared, free, unyielded, None)
+    is_all_yielded = None if given is None else any(start <= 0 and end >= bar.length for start, end in given)
+    if outside := outside_level(compared, rolled.level, is_all_yielded):
+        rolled = rolled_size(compared, free, unyielded, outside)
+    worn = 0.0 if outside else odds_of_wear(compared, rolled.level)
+
+    # A first reading shows where the axis lies under one-sided steel, and which rings give the rolled size.
+    evidence = RingEvidence.of(compared, free, rolled)
+    if history.loaded < 1 and worn * np.exp(-evidence.jump) > priors.MAY_BE_WORN:  # a yield front shows rolled steel
+        compared, history = (unseen := replace(compared, found=False)), History.of(unseen, settings)
+        evidence = RingEvidence.of(compared, free, rolled)
+    posterior = weigh_loads(evidence, history, steels(curve, few=True))
+    fit = _with_axis_for(compared, posterior, rolled, evidence.necked)
+    if _may_be_thin(posterior).any():
+        reach = int(np.interp(posterior.gradual, [0, 1], priors.CLEAR_OF_FRONT_D) * evidence.rings_per_diameter)
+        is_thin = _may_be_thin(posterior) & (posterior.yielded + posterior.even > 0.5)
+        unyielded &= ~ndimage.maximum_filter(is_thin, 2 * reach + 1)
+        rolled = rolled_size(compared, fit, unyielded, outside) if compared.found else rolled
+        evidence = RingEvidence.of(compared, fit, rolled)
+        posterior = weigh_loads(evidence, history, steels(curve))
+
     if given is None:
-        zones = _found_zones(weighed, bar)
-        if weighed.posterior.gradual > 0.5 and zones and all(zone.rule == "half_jump" for zone in zones):
-            zones = _found_zones(weighed := weighed.with_plateau(), bar)
-        posterior = weighed.posterior if weighed.spread else weighed.posterior.wary_of_level_bands()
-        undecided = _undecided(posterior, weighed, zones, bar) if compared.found or bar.hook else ()
-        on_islands = _unspread(zones, weighed, weighed.spread) if weighed.spread else _on_islands(zones, weighed, bar)
-        if bar.is_stirrup and not (loaded or weighed.spread):  # on so thin a bar, shallow corrosion passes for yield
-            found = tuple((float(zone.start.station), float(zone.end.station)) for zone in zones)
-            zones, undecided, on_islands = [], tuple(sorted(undecided + found)), ()
-        if bar.surface.window is None:  # on part of a row, leaning ribs cannot be placed well enough
-            undecided = tuple(sorted(undecided + _spread_alone(weighed, zones, undecided)))
-        sure = [(zone.start.inner, zone.end.inner) for zone in zones]
-        doubtful = within(stations, sure) & (posterior.yielded < 1 - POSSIBLE)
+        zones = found_zones(posterior, evidence, bar, is_gripped=compared.model.grip is not None)
+        doubts = Doubts.of(posterior, evidence, zones, bar)
     else:
-        posterior, undecided, doubtful = weighed.posterior, (), np.zeros(len(stations), bool)
-        on_islands = ()
-        strained = posterior.strain @ STRAINS > STRAINS[1] / 2
-        zones = [given_zone(a, b, strained, stations, bar.length) for a, b in given if a < bar.length and b > 0]
+        zones, doubts = given_zones(given, posterior, stations, bar.length), Doubts()
+    if outside and not zones:  # it lost a layer all over, which is measured from its own surface outwards
+        rolled = rolled_size(compared, fit, unyielded, None)
 
-    inside = within(stations, [zone.strained for zone in zones])
-    strain = posterior.strain @ STRAINS * inside
-    # In an undecided stretch the interval reaches to the strain that it has if it yielded.
-    beyond = np.where(within(stations, undecided), posterior.yielded / 8, POSSIBLE)
-    axis = COVERAGE * _ONE_SIDED * strain * (1 - evidence.support) ** 2 * (weighed.spread is None)
-    below = np.minimum(np.hypot(np.maximum(strain - posterior.quantile(POSSIBLE), 0), axis), strain)
-    below = np.where(within(stations, on_islands), strain, below)
-    above = np.hypot(np.maximum(posterior.quantile(1 - beyond) - strain, 0), axis) * (
-        inside | (posterior.yielded > beyond)
-    )
-    if weighed.spread:
-        above = np.maximum(above, weighed.spread.strain * within(stations, undecided))
-    sizes = _sizes(compared, weighed, zones, np.where(evidence.necked & inside, evidence.thinning, strain))
-    even = (posterior.even > 0.5) & ~inside & ~weighed.rolled.formed
-    doubtful_spans, even_spans = (
-        tuple((start, end) for start, end in spans_of(stations, rings) if end - start > bar.diameter)
-        for rings in (doubtful, even)
-    )
+    strained = tuple(zone.strained for zone in zones)
+    inside = within(stations, strained)
+    strain = posterior.mean_strain * inside
+    below, above = _interval(strain, inside, posterior, evidence, doubts)
+    if_yielded = np.zeros_like(strain)
+    if doubts.undecided:
+        as_given = replace(settings, yield_zones_mm=(*(zone.span for zone in zones), *doubts.undecided))
+        if_yielded = (
+            weigh_loads(evidence, History.of(compared, as_given), steels(curve, few=True)).mean_strain * ~inside
+        )
+    thinning = 1 / np.sqrt(1 + np.where(evidence.necked & inside, evidence.thinning, strain))
+    bands = spans_of(stations, (posterior.even > 0.5) & ~inside & ~rolled.formed)
+    even = tuple((start, end) for start, end in bands if end - start > bar.diameter)
     return Strain(
-        stations, sizes, zones, below, above, doubtful_spans, undecided, even_spans, weighed.spread, on_islands
+        evidence=evidence,
+        posterior=posterior,
+        zones=zones,
+        doubts=doubts,
+        sizes=Sizes(rolled.size, rolled.level, thinning, strained, even, fit.centre),
+        below=below,
+        above=above,
+        if_yielded=if_yielded,
+        even=even,
+        from_outside=outside is not None,
+        may_be_worn=worn > priors.MAY_BE_WORN,
     )
 
 
-def _on_islands(zones: list[Zone], weighed: Weighed, bar: ScannedBar) -> Spans:
-    """Whole zones, and the last part of one that runs off the scan, since no front confirms the load there."""
-    stations, support = weighed.evidence.stations, running_mean(weighed.evidence.support, ROWS_PER_DIAMETER)
-    strain, spans = weighed.posterior.strain @ STRAINS, []
-    for zone in zones:
-        start, end = float(zone.start.station), float(zone.end.station)
-        inside = within(stations, [(start, end)])
-        shown, deepest = (quantile(np.r_[each[inside], 0], 0.8) for each in (support, strain))
-        if shown < _PLAINLY_INTACT or deepest < weighed.evidence.faint:
-            spans.append((start, end))
-            continue
-        first, last = stations[inside & (support >= _PLAINLY_INTACT)][[0, -1]].tolist()
-        tails = [(start, first)] * (zone.start.is_open and not bar.hook) + [(last, end)] * zone.end.is_open
-        spans += [tail for tail in tails if tail[1] - tail[0] > FARTHEST_UNSEEN * bar.diameter]
-    return tuple(spans)
+def _may_be_thin(posterior: Posterior) -> Array:
+    """Rings that may have yielded, or lost an even layer."""
+    thin = posterior.even > priors.POSSIBLE
+    for start, stop in possible_stretches(posterior, priors.POSSIBLE / 2):
+        thin[start:stop] = True
+    return np.asarray(thin)
 
 
-def _unspread(zones: list[Zone], weighed: Weighed, spread: Spread) -> Spans:
-    """Parts of zones whose ribs or marks have not moved apart, so that only their smooth steel shows a strain."""
-    stations, strain = weighed.evidence.stations, weighed.posterior.strain @ STRAINS
-    inside = within(stations, [(zone.start.station, zone.end.station) for zone in zones]) & (strain > LEAST_STRAIN)
-    # The marks are read over a length, so they lie still for some way to both sides.
-    still = running_max(inside & spread.lies_still(strain / 2), 4 * ROWS_PER_DIAMETER + 1)
-    return tuple(spans_of(stations, still & inside))
+def _with_axis_for(compared: ComparedBar, posterior: Posterior, rolled: RolledSize, necked: Array) -> BarFit:
+    """The bar fitted again, from the size that its smooth surface has by this reading."""
+    fitter, free, thin = compared.model.fitter, compared.model.free, _may_be_thin(posterior)
+    chance = np.maximum(posterior.yielded + posterior.even, priors.POSSIBLE)
+    thinning = thin * (posterior.mean_strain + posterior.even_depth) / chance
+    has_own_size = rolled.formed | necked
+    size = np.where(has_own_size, free.size, rolled.size / np.sqrt(1 + thinning))
+    loose = tuple(spans_of(fitter.cells.stations, thin | has_own_size))
+    drift = rolling.rolled_size(fitter.cells, loose, priors.FIRST_READING_ERROR)
+    return fitter.stiff(free, size, size, drift, priors.SETTLING_BLURS_D)
 
 
-def _spread_alone(weighed: Weighed, zones: list[Zone], undecided: Spans) -> Spans:
-    """Stretches whose ribs or marks have moved apart, though the surface shows no yield anywhere in them."""
-    if weighed.spread is None:
-        return ()
-    stations, strain = weighed.evidence.stations, weighed.spread.strain
-    known = within(stations, [*undecided, *(zone.strained for zone in zones)]) | weighed.rolled.formed
-    return tuple(
-        (float(stations[start]), float(stations[stop - 1]))
-        for start, stop in runs(strain > PROOF_STRAIN)
-        if strain[start:stop].max() > _SURELY_SPREAD and not known[start:stop].any()
-    )
-
-
-def _found_zones(weighed: Weighed, bar: ScannedBar) -> list[Zone]:
-    """A thin stretch that lies wholly in a bend is the mandrel's work."""
-    stations, zones = (
-        weighed.evidence.stations,
-        find_zones(weighed.posterior, weighed.evidence, bar.diameter, bar.length),
-    )
-    return [
-        zone
-        for zone in zones
-        if not weighed.rolled.formed[within(stations, [(zone.start.station, zone.end.station)])].all()
-    ]
-
-
-def _sizes(compared: ComparedBar, weighed: Weighed, zones: list[Zone], strain: Array) -> Sizes:
-    model, rolled, stations = compared.model, weighed.rolled, weighed.evidence.stations
-    strained, thinning = tuple(zone.strained for zone in zones), 1 / np.sqrt(1 + strain)
-    corroded = weighed.thin & ~within(stations, strained) & ~rolled.formed
-    corroded &= weighed.fit.size < rolled.size / np.sqrt(1 + LEAST_STRAIN)
-    bends = priors.forming_shares(model.bar.bends, stations, model.bar.diameter) * compared.found
-    start = _with_thinned_bends(
-        model.fitter, replace(model.free, centre=weighed.fit.centre), rolled.size * thinning, bends
-    )
-    return Sizes(rolled.size, rolled.top, thinning, strained, tuple(spans_of(stations, corroded)), start)
-
-
-def _with_thinned_bends(fitter: Fitter, free: BarFit, size: Array, bends: Array) -> BarFit:
-    """What the free size lacks in a bend that is intact all round becomes that bend's own thinning."""
-    weights = bends**4 * all_round(smooth_share(fitter, free)) ** 2
-    thinning = weights @ (free.size - size) / (weights.sum(axis=1) + 1)
-    return replace(free, forming=free.forming + np.outer(thinning, [1, 0, 0, 0, 0]))
-
-
-def _undecided(posterior: Posterior, weighed: Weighed, zones: list[Zone], bar: ScannedBar) -> Spans:
-    """Stretches outside the zones that may have yielded.
-
-    Where no zone shows the load, less is enough at the smallest section, which yields first, and on a hooked bar.
-    """
-    stations, least, spans = weighed.evidence.stations, POSSIBLE if zones else POSSIBLE / 6, []
-    clear = ~within(stations, [(zone.start.outer, zone.end.outer) for zone in zones]) & ~weighed.rolled.formed
-    for start, stop in replace(posterior, yielded=posterior.yielded * clear).stretches(least / 4, least):
-        own = posterior.yielded[start:stop]
-        if own.max() < POSSIBLE and not (bar.hook or start <= weighed.evidence.area.argmin() < stop):
-            continue
-        first, last = stations[start:stop][own > own.max() / 4][[0, -1]].tolist()
-        spans += [(first, last)] * bool(last - first > FRONT_WIDTH * bar.diameter)
-    return tuple(spans)
+def _interval(
+    strain: Array, inside: Array, posterior: Posterior, evidence: RingEvidence, doubts: Doubts
+) -> tuple[Array, Array]:
+    """How far the strain may lie below the reading, and above it. That holds the other reading of each doubt."""
+    is_undecided = within(evidence.stations, doubts.undecided)
+    tail = np.where(is_undecided, posterior.yielded / 8, priors.POSSIBLE)
+    below = np.maximum(strain - posterior.quantile(priors.POSSIBLE), 0)
+    below = np.where(within(evidence.stations, doubts.on_islands), strain, below)
+    above = np.maximum(posterior.quantile(1 - tail) - strain, 0)
+    return below, above * (inside | (posterior.yielded > tail))

@@ -2,175 +2,194 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
+from scipy import ndimage
 
-from rebarscan._numerics.arrays import COVERAGE, Array
-from rebarscan._numerics.filters import running_mean
-from rebarscan.strain.evidence import STRAINS, RingEvidence
-from rebarscan.strain.fronts import FRONT_WIDTH, FrontShape, fit_ramp, fit_step
-from rebarscan.strain.posterior import POSSIBLE, Posterior
-from rebarscan.strain.rolled_size import LEAST_STRAIN
-
-_LIKELY = 0.7  # the probability of yield down to which a zone is reported
-_PLACE_ERROR = 0.04  # diameters, standard, for the same reason
-_DEEPEST_DIP = 0.02  # with no jump to show it, less strain may be a dip in the rolled size
-_RUST_ERROR = 0.4  # diameters, standard, where no steel is intact: the edge of a patch may pass for the front
-_WIDEST_SURE = 1.0  # diameters; a front that is known less well is hidden
-FARTHEST_UNSEEN = 3.0  # diameters between a front and the last steel that shows yield; the same
-_SHOWS_YIELD = 0.3  # log-likelihood for each ring
-_LEAST_PLATEAU = int(np.searchsorted(STRAINS, 0.015))
-_SHOWS_FRONT = 0.3  # of the surface intact
-_MAY_BE_GRADUAL = 0.002  # the probability from which a ramp is fitted too
-_FORCE_ERROR = 0.003  # standard, relative: a front is a gauge no finer than the steel is even
+from rebarscan._numerics.arrays import COVERAGE, Array, ease, runs
+from rebarscan.intact import ROLLED_DRIFT
+from rebarscan.relief.cells import ROWS_PER_DIAMETER
+from rebarscan.settings import Spans
+from rebarscan.strain import priors
+from rebarscan.strain.evidence import RingEvidence
+from rebarscan.strain.load import Posterior
+from rebarscan.surface import ScannedBar
 
 
 @dataclass(frozen=True)
 class Front:
+    """One end of a zone. Its places are stations in mm."""
+
     station: float  # at half the jump, or at the proof strain
     foot: float  # where the strain has died out
-    inner: float  # the ends of its 95 % interval, towards the zone and away from it
-    outer: float
-    force: tuple[float, float] | None = None  # there, over f_y A_n, and its standard deviation
+    inner: float  # the end of its 95 % interval towards the zone
+    outer: float  # and that away from it
+    force: float | None = None  # there, over f_y A_n
+    force_error: float | None = None  # standard
     is_open: bool = False  # the zone runs off the scan
-    is_hidden: bool = False  # under corrosion or a gap, and the load does not place it either
 
     @property
     def uncertainty(self) -> float:
+        """The half-width that holds its interval."""
         return max(abs(self.inner - self.station), abs(self.outer - self.station))
 
 
 @dataclass(frozen=True)
 class Zone:
+    """A stretch that yielded."""
+
     start: Front
     end: Front
-    rule: str  # half_jump, proof_strain or given
+    rule: str  # half_jump, proof_strain, grip or given
+
+    @property
+    def span(self) -> tuple[float, float]:
+        """From front to front."""
+        return self.start.station, self.end.station
 
     @property
     def strained(self) -> tuple[float, float]:
+        """From foot to foot."""
         return self.start.foot, self.end.foot
 
 
-def find_zones(posterior: Posterior, evidence: RingEvidence, diameter: float, length: float) -> list[Zone]:
-    spans = posterior.stretches(_LIKELY, 1 - POSSIBLE, LEAST_STRAIN + posterior.gradual * (_DEEPEST_DIP - LEAST_STRAIN))
-    zones, count = [], len(evidence.stations)
+def possible_stretches(posterior: Posterior, edge: float) -> list[tuple[int, int]]:
+    """Runs of rings whose probability of yield passes `edge`, and that may somewhere be thinner than rolling allows."""
+    may_be_thin = posterior.quantile(1 - priors.POSSIBLE) > priors.LEAST_STRAIN
+    return _holding(posterior.yielded > edge, may_be_thin & (posterior.yielded > priors.POSSIBLE))
+
+
+def _holding(mask: Array, seeds: Array) -> list[tuple[int, int]]:
+    """The runs of the mask that hold a seed."""
+    return [(start, stop) for start, stop in runs(mask) if seeds[start:stop].any()]
+
+
+def shows_yield(posterior: Posterior, evidence: RingEvidence) -> Array:
+    """Rings that show their strain themselves: by marks that have spread, or by a diameter of thinner, intact steel."""
+    strain = posterior.mean_strain
+    if evidence.spread:
+        is_shown = (strain > priors.PROOF_STRAIN) & (evidence.spread.sure_strain > strain / 2)
+    else:
+        is_intact = ndimage.uniform_filter(evidence.support, ROWS_PER_DIAMETER) >= priors.PLAINLY_INTACT
+        is_shown = is_intact & (strain > priors.FAINT * evidence.texture_as_strain)
+    return np.asarray(ndimage.grey_opening(is_shown & evidence.is_bare, ROWS_PER_DIAMETER + 1))
+
+
+def found_zones(posterior: Posterior, evidence: RingEvidence, bar: ScannedBar, is_gripped: bool) -> list[Zone]:
+    """Each stretch that has surely yielded somewhere."""
+    least = float(np.interp(posterior.gradual, [0, 1], [priors.LEAST_STRAIN, priors.DEEPEST_DIP]))
+    is_sure = (posterior.yielded > 1 - priors.POSSIBLE) & (posterior.mean_strain > least)
+    # A gap that is narrower than a front parts no zones.
+    is_inside = ndimage.grey_closing(posterior.yielded > priors.ZONE_ENDS_AT, ROWS_PER_DIAMETER // 2)
+    spans, rings = _holding(is_inside, is_sure), len(evidence.stations)
+    rule = "grip" if is_gripped else "proof_strain" if posterior.gradual > 0.5 else "half_jump"
+    zones = []
     for number, (start, stop) in enumerate(spans):
-        before = (spans[number - 1][1] + start) // 2 if number else 0
-        after = (stop + spans[number + 1][0] + 1) // 2 if number + 1 < len(spans) else count
-        peak = start + int((posterior.strain[start:stop] @ STRAINS).argmax())
-        ends = [
-            _End.of(posterior, evidence, np.arange(peak, before - 1, -1), -1, diameter) if start else None,
-            _End.of(posterior, evidence, np.arange(peak, after), 1, diameter) if stop < count else None,
-        ]
-        # The shapes of its ends tell a ramp from a steep jump more finely than the chain does.
-        shown = [end.ramp.likelihood - end.step.likelihood for end in ends if end and end.ramp]
-        gradual = _gradual(posterior.gradual, sum(shown)) if shown else posterior.gradual
-        first, last = (
-            end.front(gradual) if end else _open(*open_at)
-            for end, open_at in zip(ends, ((0, -1), (length, 1)), strict=True)
-        )
-        zones.append(Zone(first, last, "proof_strain" if gradual > 0.5 else "half_jump"))
-    return [zone for zone in zones if zone.end.station - zone.start.station > FRONT_WIDTH * diameter / 2]
+        # A front is sought no farther out than halfway to the next zone.
+        first = (spans[number - 1][1] + start) // 2 if number else 0
+        last = (stop + spans[number + 1][0] + 1) // 2 if number + 1 < len(spans) else rings
+        surest = start + int(posterior.mean_strain[start:stop].argmax())
+        before, after = np.arange(surest, first - 1, -1), np.arange(surest, last)
+        lower = _front(posterior, evidence, before, -1, bar.diameter) if start else _open(0, -1)
+        upper = _front(posterior, evidence, after, 1, bar.diameter) if stop < rings else _open(bar.length, 1)
+        zones.append(Zone(lower, upper, rule))
+    return zones
 
 
-def given_zone(start: float, end: float, strained: Array, stations: Array, length: float) -> Zone:
-    """Its strain reaches past the ends that the user gave only over the rings that are `strained`."""
-    step = stations[1] - stations[0]
+def given_zones(given: Spans, posterior: Posterior, stations: Array, length: float) -> list[Zone]:
+    """The user's, as far as they lie on the bar. The strain reaches past their ends only where the rings show it."""
+    is_strained = posterior.mean_strain > priors.STRAIN_STEP / 2
 
     def front(station: float, outward: int) -> Front:
-        beyond = strained[outward * (stations - station) > 0][::outward]
-        return Front(station, station + outward * step * int(np.append(beyond, False).argmin()), station, station)
+        beyond = is_strained[outward * (stations - station) > 0][::outward]
+        reach = (stations[1] - stations[0]) * int(np.append(beyond, False).argmin())
+        return Front(station, station + outward * reach, station, station)
 
-    return Zone(
-        front(start, -1) if start > 0 else _open(0, -1), front(end, 1) if end < length else _open(length, 1), "given"
-    )
+    return [
+        Zone(
+            front(start, -1) if start > 0 else _open(0, -1),
+            front(end, 1) if end < length else _open(length, 1),
+            "given",
+        )
+        for start, end in given
+        if start < length and end > 0
+    ]
+
+
+def as_found(given: Front, found: list[Front], unsettled: Spans) -> Front:
+    """The front that was found in the same unsettled stretch as this one, or else this one."""
+    for start, end in unsettled:
+        for front in found:
+            if start <= min(front.station, given.station) and max(front.station, given.station) <= end:
+                return front
+    return given
 
 
 def _open(station: float, outward: int) -> Front:
     return Front(station, station + outward, station, station, is_open=True)
 
 
-def _gradual(by_chain: float, by_shapes: float) -> float:
-    """Both rest on the same rings, so each counts half."""
-    chain = np.clip(np.log((by_chain + 1e-12) / (1 - by_chain + 1e-12)), -8, 8)
-    return float(0.5 + 0.5 * np.tanh((chain + by_shapes) / 4))
+def _front(posterior: Posterior, evidence: RingEvidence, rings: Array, outward: int, diameter: float) -> Front:
+    """Among these rings, which run outwards from inside the zone."""
+    stations, yielded = evidence.stations[rings], posterior.yielded[rings]
+    # The probability that the zone reaches each ring, which can only fall.
+    inside = np.logical_and.accumulate(yielded > priors.ZONE_ENDS_AT)
+    highest_beyond = np.maximum.accumulate((yielded * inside)[::-1])[::-1]
+    reaches = np.where(inside, highest_beyond, np.minimum.accumulate(yielded))
+    levels = np.array([1 - priors.POSSIBLE, priors.ZONE_ENDS_AT, 0.5, priors.POSSIBLE])
+    inner, safe, middle, outer = np.interp(-levels, -reaches, stations).tolist()
+    # The load is a prior and no law, so it is not trusted far beyond the last steel that shows yield.
+    shown = stations[np.flatnonzero(inside & shows_yield(posterior, evidence)[rings]).max(initial=0)]
+    if posterior.gradual < 0.5 and abs(middle - shown) > priors.FARTHEST_UNSEEN_D * diameter:
+        inner = outward * min(outward * inner, outward * shown)
+    width = priors.FRONT_WIDTH_D * diameter
+    if abs(outer - inner) > priors.HIDDEN_FRONT_D * diameter:
+        station = safe
+    elif posterior.gradual > 0.5:
+        station = middle
+    else:
+        station, width = _fit_jump(evidence, middle, abs(outer - inner) / 4, outward, diameter)
+
+    near = np.abs(evidence.stations - station) < priors.FRONT_WIDTH_D * diameter
+    errors_d = (
+        priors.FRONT_ERROR_D,
+        priors.FRONT_ERROR_UNDER_RUST_D * (1 - evidence.support[near].mean()) ** 2,
+        priors.TOE_ERROR_D * posterior.gradual,
+    )
+    margin = COVERAGE * diameter * float(np.linalg.norm(errors_d))
+    return Front(
+        station=station,
+        foot=station + outward * width / 2,
+        inner=station - outward * float(np.hypot(inner - station, margin)),
+        outer=station + outward * float(np.hypot(outer - station, margin)),
+        force=float(np.interp(station, evidence.stations, posterior.force)),
+        force_error=float(np.interp(station, evidence.stations, posterior.force_error)),
+    )
 
 
-@dataclass(frozen=True)
-class _End:
-    """One end of a zone, before it is known whether the steel has a plateau."""
+def _fit_jump(evidence: RingEvidence, near: float, error: float, outward: int, diameter: float) -> tuple[float, float]:
+    """A front's mean place and width, more finely than the rings lie. The chain gives its place as `near` ± `error`.
 
-    likely: Front  # by the probability of yield alone
-    step: FrontShape
-    ramp: FrontShape | None
-    error: float  # standard, of its place, that no fit shows
-    evidence: RingEvidence
-    posterior: Posterior
-
-    @classmethod
-    def of(cls, posterior: Posterior, evidence: RingEvidence, rings: Array, outward: int, diameter: float) -> _End:
-        """Among these rings, which run outwards from inside the zone."""
-        stations, yielded = evidence.stations[rings], posterior.yielded[rings]
-        inside = np.cumprod(yielded > _LIKELY) > 0
-        falling = np.where(
-            inside, np.maximum.accumulate((yielded * inside)[::-1])[::-1], np.minimum.accumulate(yielded)
-        )
-        inner, safe, middle, outer = np.interp([POSSIBLE - 1, -_LIKELY, -0.5, -POSSIBLE], -falling, stations).tolist()
-        support = float(evidence.support[np.abs(evidence.stations - middle) < FRONT_WIDTH * diameter].mean())
-        error = float(np.hypot(_PLACE_ERROR, _RUST_ERROR * (1 - support) ** 2) * diameter)
-        # The load is a prior and no law. So a front may lie just past the last steel that shows yield, or a little
-        # farther out than the load puts it, if no steel there shows that it did not yield.
-        fits = (evidence.surface + evidence.spread)[rings]
-        gain = running_mean((posterior.strain[rings] * fits).sum(axis=1) - fits[:, 0], 5, "nearest")
-        is_clear = (posterior.strain[rings] @ STRAINS > evidence.faint) | evidence.spread.any()
-        shown = float(stations[np.flatnonzero(inside & is_clear & (gain > _SHOWS_YIELD)).max(initial=0)])
-        beyond = (outward * (stations - middle) > 0) & (outward * (stations - middle) < diameter)
-        may_be = np.cumprod((fits[:, _LEAST_PLATEAU] > fits[:, 0] - _SHOWS_YIELD)[beyond]) > 0
-        outer = outward * max([outward * outer, *(outward * stations[beyond][may_be])])
-        is_unplaced = abs(outer - inner) > 2 * _WIDEST_SURE * diameter and support < _SHOWS_FRONT
-        if is_hidden := is_unplaced or (abs(middle - shown) > FARTHEST_UNSEEN * diameter and posterior.gradual < 0.5):
-            inner = outward * min(outward * inner, outward * shown)
-        station = safe if is_hidden else middle
-        likely = Front(station, station + outward * FRONT_WIDTH * diameter / 2, inner, outer, is_hidden=is_hidden)
-        may_be_gradual = posterior.gradual > _MAY_BE_GRADUAL and not is_hidden
-        spread = abs(outer - inner) / 4 + error + may_be_gradual * FRONT_WIDTH * diameter
-        shape = evidence, station, outward, spread, diameter, (stations[0], stations[-1]) if may_be_gradual else None
-        return cls(
-            likely,
-            fit_step(*shape),
-            fit_ramp(*shape) if may_be_gradual else None,
-            error,
-            evidence,
-            posterior,
-        )
-
-    def front(self, gradual: float) -> Front:
-        front = self.likely
-        outward = np.sign(front.foot - front.station)
-        if not front.is_hidden:
-            shapes = [self.ramp, self.step][:: 1 if gradual > 0.5 else -1] if self.ramp else [self.step]
-            shapes = shapes[: 1 + (POSSIBLE < gradual < 1 - POSSIBLE)]
-            # The chain places a jump, and tells little of where a ramp ends.
-            ends = [shape.station + way * COVERAGE * shape.error for shape in shapes for way in (-1, 1) if self.ramp]
-            ends += [front.inner, front.outer] * (shapes[0] is self.step)
-            inner, outer = sorted((min(ends), max(ends)), reverse=bool(outward < 0))
-            front = Front(shapes[0].station, shapes[0].station + outward * shapes[0].width / 2, inner, outer)
-        inner, outer = (
-            float(front.station + way * np.hypot(end - front.station, COVERAGE * self.error))
-            for way, end in ((-outward, front.inner), (outward, front.outer))
-        )
-        front = replace(front, inner=inner, outer=outer)
-        return replace(front, force=self._force_at(front))
-
-    def _force_at(self, front: Front) -> tuple[float, float]:
-        """From the chain, and from the section there, which was just at f_y. That is worse where the area changes."""
-        evidence, posterior = self.evidence, self.posterior
-        force, scatter = (np.interp(front.station, evidence.stations, each) for each in posterior.force)
-        strain = np.where(evidence.support > _SHOWS_FRONT, evidence.thinning, posterior.strain @ STRAINS)
-        near = front.station + front.uncertainty * np.linspace(-0.7, 0.7, 9)
-        sections = np.interp(near, evidence.stations, evidence.area * (1 + strain))
-        errors = np.hypot([scatter, sections.std()], [3 * _FORCE_ERROR, _FORCE_ERROR])
-        # The two share their evidence, so together they are no surer than the better one.
-        mean = float(np.average([force, sections[4]], weights=errors**-2))
-        return mean, float(np.hypot(errors.min(), (force - sections[4]) / 3))
+    With x the depth into the zone, the rings' thinning is fitted by a + (b + c x²) · step(x / width). The linear
+    unknowns a, b and c have normal priors, and are integrated out.
+    """
+    inward = outward * (near - evidence.stations) / diameter
+    rings = np.abs(inward) < 2 * priors.FRONT_WIDTH_D
+    shifts, log_widths = np.linspace(-0.5, 0.5, 17) * priors.FRONT_WIDTH_D, np.linspace(-0.9, 0.9, 7)
+    shift, log_width = (each.ravel() for each in np.meshgrid(shifts, log_widths))
+    depth = inward[rings] + shift[:, None]
+    step = ease(depth / (priors.FRONT_WIDTH_D * np.exp(log_width[:, None])) + 0.5)
+    jump, jump_scatter = priors.JUMP
+    rise = priors.HARDENING_RISE * np.maximum(depth, 0) ** 2
+    terms = [np.full(step.shape, ROLLED_DRIFT), jump_scatter * step, rise * step]
+    design = np.stack(terms, axis=1) / evidence.thinning_error[rings]
+    miss = (evidence.thinning[rings] - jump * step) / evidence.thinning_error[rings]
+    normal, right = design @ design.swapaxes(1, 2) + np.eye(3), design @ miss[..., None]
+    explained = (np.linalg.solve(normal, right) * right).sum(axis=(1, 2))
+    chi_square = (miss**2).sum(axis=1) - explained + np.linalg.slogdet(normal)[1]
+    chi_square += (shift / (error / diameter + priors.FRONT_WIDTH_D / 4)) ** 2
+    chi_square += (log_width / priors.FRONT_WIDTH_SCATTER) ** 2
+    weights = np.exp((chi_square.min() - chi_square) / 2)
+    moved, wider = np.average([shift, log_width], axis=1, weights=weights).tolist()
+    return near + outward * diameter * moved, priors.FRONT_WIDTH_D * diameter * float(np.exp(wider))

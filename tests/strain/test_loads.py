@@ -9,14 +9,13 @@ import pytest
 
 import rebarscan
 from rebarscan.notices import doubted_figures
-from rebarscan.simulate import Bar, Leg, Load, Pit, Scanner, Steel, Zone
+from rebarscan.simulate import Bar, Leg, Load, Patch, Pit, Scanner, Steel, Zone
 from rebarscan.simulate.bar import Neck
-from rebarscan.simulate.specimens import as_rolled
+from rebarscan.simulate.specimens import as_rolled, hook_legs
 from rebarscan.simulate.truth import true_figures
 from rebarscan.simulate.writing import cloud_bytes
-from rebarscan.strain import zones
 from tests.commands import call, result_of, rows_of
-from tests.validation import loaded, natural, rolled
+from tests.validation import cases, loaded, natural, rolled
 
 EVEN_STEEL = Steel(unevenness=0)
 ALONG_Z = Scanner((0.35, 0.35), 0.012, posed=False)
@@ -40,7 +39,8 @@ def test_a_sound_bar_gives_the_force_the_crack_and_the_bond_of_the_closed_form(c
     result = rebarscan.analyze(ALONG_Z.cloud(pulled(300, (140,), 1.2, 3)), steel_curve=curve)
     reach, load = 0.2 * 252 * AREA / (3 * PERIMETER), result.load
     assert spans(result) == [pytest.approx([140 - reach, 140 + reach], abs=4)]
-    assert abs(load.peak_force_kN - 1.2 * 0.252 * AREA) < load.peak_force_uncertainty_kN < 2.5
+    assert abs(load.peak_force_kN - 1.2 * 0.252 * AREA) < load.peak_force_uncertainty_kN < 0.05 * 1.2 * 0.252 * AREA
+    assert load.peak_force_kN == pytest.approx(1.2 * 0.252 * AREA, rel=0.02)
     assert abs(load.yielded_bond_stress_MPa - 3) < load.yielded_bond_stress_uncertainty_MPa < 1.2
     assert (load.cracks_mm, load.peak_at_end) == ([pytest.approx(140, abs=6)], False)
     assert load.along.fitted_force_kN == pytest.approx(load.along.measured_force_kN, rel=0.02)
@@ -133,16 +133,73 @@ def test_a_joined_bars_page_doubts_such_a_zone_too(tmp_path):
     assert "curve has no plateau" in (tmp_path / "out/bars/A/report.html").read_text("utf-8")
 
 
-def test_trying_a_ramp_does_not_narrow_the_place_that_the_load_allows_a_jump(monkeypatch):
-    """Under a patch, the shapes rest on a few smooth cells and can be far surer than the chain."""
-    ends, real = [], zones._End.of
-    monkeypatch.setattr(zones._End, "of", lambda *given: (ends.append(real(*given)), ends[-1])[1])
-    rebarscan.analyze(ALONG_Z.cloud(pulled(160, (0,), 1.1, 2)))
-    end = ends[-1]
-    wide = replace(end.likely, inner=end.likely.station - 12, outer=end.likely.station + 20)
-    for ramp in (None, end.step):
-        front = replace(end, likely=wide, ramp=ramp).front(gradual=0.01)
-        assert front.inner <= wide.inner < wide.outer <= front.outer
+def test_a_steel_that_the_catalogue_lacks_is_read_by_its_own_curve(tmp_path):
+    steel = replace(EVEN_STEEL, plateau=0.034)
+    bar = replace(pulled(260, (0,), 1.1, 1.5), load=Load((0,), 1.1, 1.5, steel=steel))
+    result = rebarscan.analyze(ALONG_Z.cloud(bar), steel_curve=loaded.write_curve(steel, tmp_path))
+    assert result._damage.reading.posterior.as_measured > 0.5
+    assert result.load.peak_force_kN == pytest.approx(1.1 * 0.252 * AREA, rel=0.03)
+
+
+def test_a_kink_hardens_the_steel_so_the_same_thinning_shows_more_force(curve):
+    """CalculiX thins a kinked section as if it carried less, by about the strain κ r of its outer fibre."""
+    straight = pulled(280, (140,), 1.14, 2)
+    kinked = replace(straight, legs=(Leg(115), Leg(50, 12), Leg(115)), load=None, zones=(Zone(70, 210, 0.021, 0.04),))
+    forces = [
+        rebarscan.analyze(ALONG_Z.cloud(replace(kinked, legs=legs)), steel_curve=curve).load.peak_force_kN
+        for legs in (straight.legs, kinked.legs)
+    ]
+    assert forces[1] / forces[0] - 1 == pytest.approx(np.radians(12) / 50 * 8, abs=0.012)
+
+
+def test_a_crack_may_lie_at_a_section_that_is_only_nearly_the_smallest():
+    """The zone lies wholly under corrosion, and a pit elsewhere is a little deeper."""
+    hidden = Patch(175, 235, 0.25, roughness=0.1)
+    bar = as_rolled(Bar(legs=(Leg(320),), patches=(hidden,), zones=(Zone(182, 228, 0.02, 0.035),)))
+    bar = replace(bar, pits=(Pit(70, 0, 34, 22, 1.9, 0),))
+    areas = bar.areas(np.array([70.0, 205.0]))
+    assert 0.97 < areas[0] / areas[1] < 1
+    (other,) = rebarscan.analyze(ALONG_Z.cloud(bar)).other_readings
+    assert any(start < 205 < end for start, end in other.stretches_mm)
+
+
+def test_a_bend_that_its_mandrel_thinned_is_neither_yield_nor_a_doubt():
+    result = cases.analyze_case(cases.Case(cases.hooked(1, flattening=0.03, thinning=0.04), Scanner((0.35, 0.35))))
+    assert len(result.yield_zones) == 1
+    assert not doubted_figures(result.notices)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_rough_waist_that_fades_gently_leads_as_corrosion(seed):
+    """Its rims pass through every depth that a plateau can have."""
+    nested = tuple(Patch(170 - half, 170 + half, 0.2, roughness=0.04) for half in range(30, 110, 10))
+    bar = as_rolled(Bar(legs=(Leg(340),), patches=nested, seed=seed))
+    result = rebarscan.analyze(ALONG_Z.cloud(bar))
+    assert result.yield_zones == []
+    assert result.weakest.loss_percent == pytest.approx(true_figures(bar)["worst_loss_percent"], abs=1.5)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_bar_with_a_hook_at_each_end_gives_the_force_of_the_one_that_it_names(seed):
+    lead, bend, tail = hook_legs(300, 180, 38, 80)
+    start = tail.length + bend.length
+    bar = Bar(legs=(tail, bend, lead, bend, tail), zones=(Zone(start + 110, start + 190),), seed=seed)
+    result = rebarscan.analyze(Scanner((0.45, 0.45), seed=seed).cloud(bar), fy_MPa=252, bond_stress_MPa=2)
+    assert result.anchorage.hook_force_kN == pytest.approx((252 * AREA - 2 * 110 * PERIMETER) / 1000, abs=0.4)
+    (named,) = (each.message for each in result.notices if each.code == "several_hooks")
+    assert f"station {result.hook.start_mm:.0f} mm" in named
+    assert result.hook.start_mm == pytest.approx(start + 300, abs=2)
+
+
+@pytest.mark.parametrize("past", [-1, 1, 2, 3, 5, 8])
+@pytest.mark.parametrize("option", ["station_max_mm", "exclude_mm"])
+def test_a_limit_just_past_a_front_leaves_the_other_front_and_the_loss(short_cloud, option, past):
+    limit = {"station_max_mm": 60 + past, "exclude_mm": [(60 + past, 120)]}[option]
+    result = rebarscan.analyze(short_cloud, **{option: limit})
+    (zone,) = result.yield_zones
+    assert zone.start_mm == pytest.approx(20, abs=1)
+    assert zone.open_end or abs(zone.end_mm - 60) <= max(zone.end_uncertainty_mm, 1)
+    assert result.mass.lost_percent < 0.2
 
 
 def test_a_zone_that_runs_off_the_scan_under_corrosion_is_in_doubt():
@@ -164,3 +221,14 @@ def test_a_neck_that_was_cut_through_is_no_loss_at_either_end(at):
 
 def test_ribs_that_have_spread_where_no_zone_is_found_give_both_readings():
     assert natural.misleading(*rolled.trial("no plateau, ribbed, patchy", 7100)) == {}
+
+
+def test_a_front_that_wavers_gives_one_zone_and_not_two_that_overlap():
+    case = cases.build("two zones", 81)
+    assert cases.errors(case, cases.analyze_case(case))["yield zones too many or few"] == 0
+
+
+@pytest.mark.parametrize(("kind", "seed"), [("even loss, ribbed", 8202), ("kinked at the crack", 8101)])
+def test_neither_a_smooth_band_nor_a_corroded_kink_draws_the_fit_aside(kind, seed):
+    errors, _ = loaded.trial(kind, seed)
+    assert not errors["lost mass, points"].is_wrong
