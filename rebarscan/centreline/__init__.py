@@ -5,12 +5,11 @@ from rebarscan.centreline.curve import Centreline, fit_centreline
 from rebarscan.centreline.sampling import PointSample
 from rebarscan.centreline.scene import Scene, find_bars
 from rebarscan.centreline.tracking import Track
-from rebarscan.centreline.unrolling import Fate, Unrolled, unroll
+from rebarscan.centreline.unrolling import Unrolled, unroll
 
 __all__ = [
     "Arc",
     "Centreline",
-    "Fate",
     "PointSample",
     "Scene",
     "Track",

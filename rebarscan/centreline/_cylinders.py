@@ -8,7 +8,7 @@ import math
 import numpy as np
 
 from rebarscan._numerics.arrays import Array
-from rebarscan._numerics.jit import inner_kernel, kernel
+from rebarscan._numerics.jit import exact_kernel, kernel
 
 SECTORS = 16
 _HALF_OCTANT = math.tan(math.pi / 8)
@@ -18,8 +18,9 @@ _WIDE, _NARROW, _ON_IT = 0.5, 0.25, 0.04  # radii
 _LONGEST_COAST = 20  # steps without a ring, so five diameters: longer than a clamp's jaws
 
 
-def scratch_for(points: Array) -> tuple[Array, ...]:
-    """Room for the points near a pose, for those in its slab, for a fit, and for its equations."""
+@exact_kernel
+def _room_for(points: Array) -> tuple[Array, Array, Array, Array]:
+    """Arrays for the points near a pose, for those in its slab, for a fit, and for its equations."""
     return np.empty((len(points), 3)), np.empty((len(points), 3)), np.zeros(5), np.zeros((6, 6))
 
 
@@ -40,7 +41,7 @@ def find_neighbours(start: int, stop: int, points: Array, nearest: Array, distan
                 farthest = distances[i, last]
 
 
-@inner_kernel
+@exact_kernel
 def _gather(points: Array, count: int, pose: Array, reach: float, near: Array) -> int:
     """Copy the points within reach of the pose's origin."""
     found = 0
@@ -52,7 +53,7 @@ def _gather(points: Array, count: int, pose: Array, reach: float, near: Array) -
     return found
 
 
-@inner_kernel
+@exact_kernel
 def _slab(points: Array, count: int, pose: Array, radius: float, half_length: float, slab: Array) -> int:
     """Points about a pose (rows: two normals, tangent, origin), in its frame and in radii."""
     found = 0
@@ -66,7 +67,7 @@ def _slab(points: Array, count: int, pose: Array, radius: float, half_length: fl
     return found
 
 
-@inner_kernel
+@exact_kernel
 def _move(pose: Array, shift_x: float, shift_y: float, lean_x: float, lean_y: float) -> None:
     """Shift a pose sideways and lean its tangent, keeping its frame orthonormal."""
     tangent_norm, normal_norm = math.sqrt(1 + lean_x * lean_x + lean_y * lean_y), math.sqrt(1 + lean_x * lean_x)
@@ -79,7 +80,7 @@ def _move(pose: Array, shift_x: float, shift_y: float, lean_x: float, lean_y: fl
         pose[1, a] = pose[2, (a + 1) % 3] * pose[0, (a + 2) % 3] - pose[2, (a + 2) % 3] * pose[0, (a + 1) % 3]
 
 
-@inner_kernel
+@exact_kernel
 def _fit(
     slab: Array, count: int, fit: Array, system: Array, unknowns: np.int64, radius_prior: float, widest: float
 ) -> None:
@@ -121,7 +122,7 @@ def _fit(
             fit[a] += system[a, unknowns] / system[a, a]
 
 
-@inner_kernel
+@exact_kernel
 def _survey(slab: Array, count: int, fit: Array, bands: np.int64) -> tuple[float, float, int, int]:
     """Shares of the cells that have points close to the circle and roughly round it; points close, and in the core."""
     close = rough = close_cells = rough_cells = on_circle = in_core = 0  # the cells are bits
@@ -139,14 +140,12 @@ def _survey(slab: Array, count: int, fit: Array, bands: np.int64) -> tuple[float
 
 
 @kernel
-def refine_cylinders(
-    start: int, stop: int, points: Array, poses: Array, radii: Array, scores: Array,
-    near: Array, slab: Array, fit: Array, system: Array,
-) -> None:  # fmt: skip
+def refine_cylinders(start: int, stop: int, points: Array, poses: Array, radii: Array, scores: Array) -> None:
     """Fit each guess in place.
 
     Scores: the share of its surface that is covered, the shares of its points near it and on it, and their count.
     """
+    near, slab, fit, system = _room_for(points)
     for guess in range(start, stop):
         pose = poses[guess]
         nearby = _gather(points, len(points), pose, 2.6 * radii[guess], near)
@@ -167,14 +166,12 @@ def refine_cylinders(
 
 
 @kernel
-def follow(
-    points: Array, pose: Array, seed_radius: float, cover: float, rings: Array,
-    near: Array, slab: Array, fit: Array, system: Array,
-) -> int:  # fmt: skip
+def follow(points: Array, pose: Array, seed_radius: float, cover: float, rings: Array) -> int:
     """Walk from a pose to the end of the bar, of whose circumference the share `cover` is in view.
 
     Rings: centre, radius, trust from the share of the circle that was found, and the share of the points on it.
     """
+    near, slab, fit, system = _room_for(points)
     radius, found, missed, nearby, since_face, slack = seed_radius, 0, 0, 0, 99, 0.0
     while found < len(rings) and missed <= _LONGEST_COAST:
         step = RING_STEP * radius

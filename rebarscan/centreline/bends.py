@@ -1,11 +1,11 @@
 """Bends of the centreline, and which of them is the hook."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy import ndimage
 
 from rebarscan._numerics.arrays import Array, runs
-from rebarscan._numerics.filters import running_mean
 from rebarscan.centreline.curve import Centreline
 
 _WIDEST_BEND = 14  # radius in diameters; mandrels give at most 8, and a test bows a bar far less
@@ -13,6 +13,9 @@ _LONGEST_PAUSE = 2  # diameters of nearly straight bar within one bend
 _UNEVEN = 0.1  # diameters between where the curvature begins and where one arc would
 _LEAST_BEND_DEG = 20
 _LEAST_HOOK_DEG = 60  # codes know hooks of 90° and more, and a test may open one
+_WIDEST_HOOK_DEG = 270  # more is a coil
+_UNDONE, _NEAR = 0.3, 10  # the share of a buckle's angle that the bar turns back, within so many diameters
+_SHORTEST_LEG = 1.5  # diameters
 _WIDEST_CORNER_DEG, _FULL_HOOK_DEG = 120, 150
 _LONGEST_TAIL, _LEG_OVER_TAIL = 15, 3  # diameters, as codes ask for up to 12; and a ratio
 
@@ -24,15 +27,16 @@ class Arc:
     angle_deg: float
     radius: float
     start_doubt: float = 0.0  # standard, where the curvature is uneven
+    turns_the_bar: bool = True  # it leads from a leg in a new direction, as neither a buckle nor a spiral does
 
     @property
     def is_hook(self) -> bool:
-        return self.angle_deg >= _LEAST_HOOK_DEG
+        return self.turns_the_bar and _LEAST_HOOK_DEG <= self.angle_deg <= _WIDEST_HOOK_DEG
 
 
 def find_bends(line: Centreline, first: float, last: float) -> list[Arc]:
     """Each bend between two stations, from where its curvature begins to where it ends."""
-    curvature = running_mean(line.curvature(), int(line.diameter / line.step) | 1)
+    curvature = ndimage.uniform_filter(line.curvature(), int(line.diameter / line.step) | 1)
     tight = (curvature * line.diameter * _WIDEST_BEND > 1) & (line.stations > first) & (line.stations < last)
     spans = _joined(runs(tight), line)
     bends = []
@@ -41,8 +45,20 @@ def find_bends(line: Centreline, first: float, last: float) -> list[Arc]:
         high = line.stations[spans[number + 1][0]] if number + 1 < len(spans) else last
         bend = _fit_arc(line, start, stop, float(low), float(high))
         if bend and bend.angle_deg >= _LEAST_BEND_DEG:
-            bends.append(bend)
+            bends.append(replace(bend, turns_the_bar=_turns_the_bar(bend, line, first, last)))
     return bends
+
+
+def _turns_the_bar(bend: Arc, line: Centreline, first: float, last: float) -> bool:
+    """Whether it has a leg, and the bar does not turn back beside it."""
+    turns = np.cross(line.frames[:-1, 2], line.frames[1:, 2])
+    normal = turns[(line.stations[1:] > bend.start) & (line.stations[1:] < bend.end)].sum(axis=0)
+    heading = np.r_[0, np.cumsum(turns @ normal)] / (np.linalg.norm(normal) + 1e-12)
+    reach = _NEAR * line.diameter
+    at = np.clip([bend.start - reach, bend.start, bend.end, bend.end + reach], first, last)
+    before, own, after = np.diff(np.interp(at, line.stations, heading))
+    has_leg = max(bend.start - first, last - bend.end) > _SHORTEST_LEG * line.diameter
+    return bool(has_leg and min(before, after) > -_UNDONE * own)
 
 
 def _fit_arc(line: Centreline, start: int, stop: int, low: float, high: float) -> Arc | None:

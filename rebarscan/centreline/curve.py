@@ -3,9 +3,9 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy import ndimage
 
 from rebarscan._numerics.arrays import Array
-from rebarscan._numerics.filters import running_max
 from rebarscan._numerics.smoothing import interpolate_cubic, interpolate_rows, smooth
 
 _NODES_PER_DIAMETER = 48  # chords of a tight hook then stray by under 0.001 mm
@@ -81,7 +81,7 @@ def fit_centreline(stations: Array, centres: Array, weights: Array, diameter: fl
     supple, stiff = 0.22 * _KNOTS_PER_DIAMETER, 0.8 * _KNOTS_PER_DIAMETER
     trial = smooth(centres, weights, 0.5 * _KNOTS_PER_DIAMETER)
     bending = np.linalg.norm(np.diff(trial, 2, axis=0), axis=1) / spacing**2 * diameter
-    bent = running_max(np.pad(bending, 1), _KNOTS_PER_DIAMETER + 1) / _BENT
+    bent = ndimage.maximum_filter(np.pad(bending, 1), _KNOTS_PER_DIAMETER + 1) / _BENT
     knots = smooth(centres, weights, supple + (stiff - supple) / (1 + bent**4))
 
     position = np.linspace(0, len(knots) - 1, 4 * len(knots) - 3)

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from rebarscan._numerics.arrays import Array
-from rebarscan._numerics.jit import in_parallel, kernel
+from rebarscan._numerics.jit import kernel
+from rebarscan._numerics.threads import in_parallel
 
 
 @dataclass(frozen=True)
@@ -44,6 +45,7 @@ class PointSample:
 
 @kernel
 def _hash_points(start: int, stop: int, bits: Array, tickets: Array) -> None:
+    """Mix the bits of each point's three coordinates into a ticket from 0 to 1."""
     for i in range(start, stop):
         mixed = np.uint64(0)
         for axis in range(3):

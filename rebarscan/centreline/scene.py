@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from itertools import combinations, product
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,18 +13,30 @@ from rebarscan.centreline.tracking import Track, apart_from, find_rods
 
 _LEAST_BEND_DEG = 15  # two rods in one line, with a long gap between them, are two bars
 _LONGEST_BRIDGE = 5.5  # diameters, as far as a straight bar is followed unseen
-_SHORTEST_ON_A_TRAY = 3  # diameters
+_SHORTEST_ROD, _SHORTEST_ARC = 1.4, 5  # radii of whole, clean rings: seen all round, and seen in part
 _PARALLEL = np.cos(np.radians(30))
 _OWN_REACH = 2.4  # radii from its track, within which a bar needs the points of the scan
 _MOST_VOXELS = 30_000  # their numbers then sort in linear time
 
 
+CROSSES, SHORT, THIN, BRANCH = "crosses the bars", "too short", "too thin", "a branch of a bar"
+
+
+class SetAside(NamedTuple):
+    rod: Track
+    reason: str
+
+
 @dataclass(frozen=True)
 class Scene:
     bars: list[Track]  # in their order across the scan
-    crossing: int  # rods that cross them, and were set aside
+    set_aside: list[SetAside]  # every other rod
     in_line: list[tuple[int, int]]  # bars that may be one
     axes: Array  # rows: along the bars, across them, and out of their plane
+
+    def nearest(self, track: Track) -> Track:
+        """The bar that lies where that track does."""
+        return min(self.bars, key=lambda bar: apart_from(track.centres, [bar]).mean())
 
     def points_of_each(self, points: Array) -> list[Array]:
         """The points round each bar, found in one pass over them."""
@@ -39,16 +52,14 @@ class Scene:
             numbers[start : start + 100_000] = np.where(
                 inside, place @ [shape[1] * shape[2], shape[2], 1], shape.prod()
             )
-        order, starts = (
-            np.argsort(numbers, kind="stable"),
-            np.r_[0, np.cumsum(np.bincount(numbers, minlength=shape.prod()))],
-        )
+        starts = np.r_[0, np.cumsum(np.bincount(numbers, minlength=shape.prod()))]
+        order = np.argsort(numbers, kind="stable").astype(np.int32)
         middles = (corner + (np.indices(shape).reshape(3, -1).T + 0.5) * voxel) @ self.axes
         shares = []
         for bar, reach in zip(self.bars, reaches, strict=True):
             wide = replace(bar, radii=np.full(len(bar.radii), (reach + np.linalg.norm(voxel) / 2) / 1.4))
             own = np.flatnonzero(~apart_from(middles, [wide]))
-            shares.append(np.concatenate([order[starts[each] : starts[each + 1]] for each in own]).astype(np.int32))
+            shares.append(np.concatenate([order[starts[each] : starts[each + 1]] for each in own]))
         return shares
 
 
@@ -65,7 +76,7 @@ def find_bars(cloud: PointSample, radius: float | None = None) -> Scene:
     # Stirrups are thinner than the bars that they cross, and rails are fewer.
     first = max(wholes, key=lambda rod: sum(_steel(each) for each in wholes if _are_parallel(rod, each)))
     wholes.sort(key=lambda rod: (not _are_parallel(rod, first), -_steel(rod)))
-    bars, crossing = wholes[:1], 0
+    bars, set_aside = wholes[:1], list[SetAside]()
     for rod in wholes[1:]:
         forks = [
             (number, fork)
@@ -75,20 +86,42 @@ def find_bars(cloud: PointSample, radius: float | None = None) -> Scene:
         if forks:
             number, fork = forks[0]
             bars[number] = replace(bars[number], forks=(*bars[number].forks, fork))
+            set_aside.append(SetAside(rod, BRANCH))
+        elif not _is_rod(rod, bars):
+            continue
         elif not _are_parallel(rod, first) and (
             rod.cover < 1 or first.cover < 1 or sum(_touch(rod, bar) for bar in bars) > 1
         ):
-            crossing += rod.sound_length > 6 * rod.radius and any(_touch(rod, bar) for bar in bars)
-        elif rod.sound_length > 4 * rod.radius and apart_from(rod.centres, bars).mean() > 0.5:
+            set_aside.append(SetAside(rod, CROSSES))
+        else:
             bars.append(rod)
-    longest = max(bar.sound_length for bar in bars)
-    notable = [bar for bar in bars if bar.sound_length > longest / 4 and bar.radius > bars[0].radius / 5] or bars[:1]
-    if len(notable) > 1:  # on a tray a short rod is a stub, and beside one bar it is a bolt
-        notable = [bar for bar in bars if bar.sound_length > min(_SHORTEST_ON_A_TRAY * 2 * bar.radius, longest / 4)]
-    return _in_order(notable, crossing)
+    reasons = _why_no_bar(bars)
+    set_aside += [SetAside(rod, reason) for rod, reason in zip(bars, reasons, strict=True) if reason]
+    return _in_order([rod for rod, reason in zip(bars, reasons, strict=True) if not reason], set_aside)
 
 
-def _in_order(bars: list[Track], crossing: int) -> Scene:
+def _is_rod(rod: Track, bars: list[Track]) -> bool:
+    """And no lump on one of those bars, or stone in their concrete. A stone shows an arc, but no long one."""
+    least = rod.radius * (_SHORTEST_ROD if rod.cover == 1 else _SHORTEST_ARC)
+    return bool(rod.sound_length >= least and apart_from(rod.centres, bars).mean() > 0.5)
+
+
+def _why_no_bar(rods: list[Track]) -> list[str | None]:
+    """Beside one bar, a short rod is a bolt. On a tray it is a stub, and keeps its number among the others.
+
+    The shorter piece of a bar that is cut through lies in line with the longer.
+    """
+    longest = max(rod.sound_length for rod in rods)
+    is_thin = [rod.radius < rods[0].radius / 5 for rod in rods]
+    long = [rod for rod, thin in zip(rods, is_thin, strict=True) if not thin and rod.sound_length > longest / 4]
+    long = long or rods[:1]
+    return [
+        THIN if thin else None if len(long) > 1 or rod is long[0] or _are_in_line(long[0], rod) else SHORT
+        for rod, thin in zip(rods, is_thin, strict=True)
+    ]
+
+
+def _in_order(bars: list[Track], set_aside: list[SetAside]) -> Scene:
     """Across the scan, towards the positive end of the file's nearest axis. Bars in one line go along that."""
     along = _towards_positive(_direction(max(bars, key=_steel)))
     middles = np.array([bar.centres.mean(axis=0) for bar in bars])
@@ -99,7 +132,7 @@ def _in_order(bars: list[Track], crossing: int) -> Scene:
     steps = np.diff((middles @ across)[lanes]) > min(bar.radius for bar in bars) * 1.5
     bars = [bars[each] for each in lanes[np.lexsort(((middles @ along)[lanes], np.r_[0, np.cumsum(steps)]))]]
     in_line = [(a, b) for a, b in combinations(range(len(bars)), 2) if _are_in_line(bars[a], bars[b])]
-    return Scene(bars, crossing, in_line, np.array([along, across, np.cross(along, across)]))
+    return Scene(bars, set_aside, in_line, np.array([along, across, np.cross(along, across)]))
 
 
 def _towards_positive(direction: Array) -> Array:
@@ -136,7 +169,7 @@ def _touch(rod: Track, other: Track) -> bool:
 def _are_in_line(bar: Track, other: Track) -> bool:
     direction, apart = _direction(bar), other.centres - bar.centres.mean(axis=0)
     aside = np.linalg.norm(apart - np.outer(apart @ direction, direction), axis=1)
-    return bool(median(aside) < bar.radius and 0.85 < other.radius / bar.radius < 1.18)
+    return bool(median(aside) < bar.radius and 0.7 < other.radius / bar.radius < 1.4)
 
 
 def _bridged(track: Track, other: Track) -> Track | None:

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from rebarscan._numerics.arrays import Array, quantile
-from rebarscan._numerics.jit import in_background, in_parallel
+from rebarscan._numerics.threads import in_background, in_parallel
 from rebarscan.centreline import _cylinders
 from rebarscan.centreline.sampling import PointSample
 from rebarscan.errors import RebarScanError
@@ -20,9 +20,12 @@ _NEGLIGIBLE = 0.04  # of the points of each rod found
 _MOST_MISSES, _MANY = 4, 8  # lumps that were taken for rods; and rods
 _LEAST_TRUE = 0.2
 _HALF_SEEN = 0.45  # of the circumference; a narrower arc may be the hollow in the concrete round a bar
+_SAME_SIZE = 0.15  # of the radius
+_BAR_OVER_STIRRUP = 5  # the most that it is thicker
 _ALL_ROUND = _cylinders.ALL_ROUND
 _MOSTLY_SEEN = 0.65  # of the circumference
 _FEWEST_IN_LOOP = 24  # rings
+_THINNEST_COUPLER = 1.4  # radii of its bar; a bar that has lost half of its area is as much thinner
 _MOST_RINGS = 20_000
 
 
@@ -39,8 +42,11 @@ class Track:
 
     @cached_property
     def radius(self) -> float:
-        """Of the thicker part, since corrosion may have taken much of the rest."""
-        return float(quantile(self.radii, 0.75))
+        """Of the thicker part, since corrosion may have taken much of the rest. A coupler does not count."""
+        thinner = np.quantile(self.radii, 0.3, weights=self.radii, method="inverted_cdf")  # a ring's length is ∝ radius
+        thick = self.radii / thinner
+        has_step = np.mean((thick > 1.15) & (thick < _THINNEST_COUPLER)) < 0.08  # a waist has every size between
+        return float(quantile(self.radii[thick < (_THINNEST_COUPLER if has_step else np.inf)], 0.75))
 
     def reversed(self) -> "Track":
         return replace(
@@ -110,6 +116,8 @@ class _Search:
 
     def explain(self, track: Track) -> None:
         self._tracks.append(track)
+        if self._radius and abs(track.radius / self._radius - 1) < _SAME_SIZE:
+            self._radius = None  # or its stirrups would be passed over
         self._left = {size: (left[apart_from(left, [track])], share) for size, (left, share) in self._left.items()}
 
     def share(self, fraction: float) -> Array:
@@ -132,7 +140,16 @@ class _Search:
             is_final = best and best.is_dense and best.cover > _HALF_SEEN and size > _SAMPLE_SIZES[0]
             if fraction == 1 or is_final or (best and best.cover > _ALL_ROUND):
                 break
-        return best if best and (best.cover > _HALF_SEEN or not self._tracks) else None
+        if best is None or best.cover > _HALF_SEEN or not self._tracks:
+            return best
+        # Stirrups that cross a bar in its concrete may show more of their arc than it does.
+        return best if all(_may_cross(track, best) for track in self._tracks) else None
+
+
+def _may_cross(stirrup: Track, bar: _Seed) -> bool:
+    chord = stirrup.centres[-1] - stirrup.centres[0]
+    is_square = abs(chord @ bar.pose[2]) < 0.5 * np.linalg.norm(chord)
+    return bool(is_square and 1 < bar.radius / stirrup.radius < _BAR_OVER_STIRRUP)
 
 
 def apart_from(points: Array, tracks: list[Track]) -> Array:
@@ -164,16 +181,14 @@ def _best_cylinder(sample: Array, fraction: float, radius: float | None) -> _See
         return None
     poses, radii = _guess_cylinders(sample)
     scores = np.zeros((len(radii), 4))
-    in_parallel(
-        _cylinders.refine_cylinders, len(radii), sample, poses, radii, scores, scratch=_cylinders.scratch_for(sample)
-    )
+    in_parallel(_cylinders.refine_cylinders, len(radii), sample, poses, radii, scores)
     cover, purity, trueness, count = scores.T
     # A slice of a solid or of a jumble may cover an arc too, but only a rod's arc is clean.
     merit = np.where((cover > 0.3) & (purity > np.where(cover < _MOSTLY_SEEN, 0.55, 0.45)), cover * purity, 0)
     # The groove between a bar and its concrete passes for an arc, but for no true one.
     merit = np.where(cover < _ALL_ROUND, merit * trueness * (trueness > _LEAST_TRUE) / 2, merit)
     if radius:  # a narrow arc is too like a stone to be told by itself
-        merit[(cover < _MOSTLY_SEEN) & (np.abs(radii / radius - 1) > 0.15)] *= 0.1
+        merit[(cover < _MOSTLY_SEEN) & (np.abs(radii / radius - 1) > _SAME_SIZE)] *= 0.1
     if not merit.any():
         return None
     i = int(merit.argmax())
@@ -218,7 +233,7 @@ def _follow(search: _Search, seed: _Seed) -> Track | None:
     def tracked(cover: float) -> Track | None:
         def walk(direction: int) -> Array:
             found, pose = np.empty((_MOST_RINGS, 6)), seed.pose * np.array([[1], [direction], [direction], [1]])
-            return found[: _cylinders.follow(sample, pose, seed.radius, cover, found, *_cylinders.scratch_for(sample))]
+            return found[: _cylinders.follow(sample, pose, seed.radius, cover, found)]
 
         backwards, forwards = in_background(lambda: walk(-1)), walk(1)
         rings = _once_round(np.vstack([backwards()[:0:-1], forwards]))

@@ -2,30 +2,18 @@
 
 import math
 from dataclasses import dataclass
-from enum import IntEnum
 
 import numpy as np
 
 from rebarscan._numerics.arrays import Array
-from rebarscan._numerics.jit import in_parallel, inlined_kernel, kernel
+from rebarscan._numerics.jit import inlined_kernel, kernel
+from rebarscan._numerics.threads import in_parallel
 from rebarscan.centreline.curve import Centreline
+from rebarscan.fate import Fate
 
 REACH = 1.3  # diameters from the centreline; anything farther is no part of the bar
 _MOST_VOXELS = 4e6
 _GRAIN, _BLOCK = 20_000, 512
-
-
-class Fate(IntEnum):
-    """What became of a point."""
-
-    KEPT = 0
-    DUPLICATE = 1
-    CUT_END = 2
-    STRAY = 3
-    OBJECT = 4
-    TRIMMED = 5
-
-
 _DUPLICATE = int(Fate.DUPLICATE)
 
 
@@ -51,6 +39,10 @@ class Unrolled:
             outside = (self.station[part] < first) | (self.station[part] > last)
             self.fate[part][outside & (self.fate[part] == Fate.KEPT)] = fate
 
+    def numbers_of(self, fate: Fate) -> Array:
+        """In the cloud, of the points that have that fate."""
+        return np.asarray(self.index[self.fate == fate])
+
     def shift_origin(self, station: float) -> None:
         self.station[:] -= np.float32(station)
         self.bucket_edges[:] -= station
@@ -71,8 +63,7 @@ def polar_coordinates(points: Array, line: Centreline, reach: float = REACH) -> 
     polar = np.empty((3, len(points)), np.float32)
     nodes = np.c_[line.frames.reshape(-1, 9), np.einsum("nij,nj->ni", line.frames, poles)]
     geometry = (middle, nodes, line.start, line.step, limit)
-    scratch = np.empty(_BLOCK, np.int64), np.empty((2, _BLOCK))
-    in_parallel(_project, len(points), points, *voxels, *geometry, polar, grain=_GRAIN, scratch=scratch)
+    in_parallel(_project, len(points), points, *voxels, *geometry, polar, grain=_GRAIN)
     return polar
 
 
@@ -89,8 +80,8 @@ def unroll(points: Array, line: Centreline) -> Unrolled:
     in_parallel(_group_by_station, len(counts), polar, line.start, width, places, grouped, index)
     count = starts[-1]
     fate = np.zeros(count, np.uint8)
-    table = np.zeros(16 + 16 * np.diff(starts).max(), np.int32)
-    in_parallel(_mark_duplicates, len(starts) - 1, starts, grouped.view(np.uint32), fate, grain=64, scratch=(table,))
+    slots = 16 + 16 * np.diff(starts).max()
+    in_parallel(_mark_duplicates, len(starts) - 1, starts, grouped.view(np.uint32), fate, slots, grain=64)
     return Unrolled(grouped[0, :count], grouped[1, :count], grouped[2, :count], index[:count], fate, starts, edges)
 
 
@@ -130,10 +121,12 @@ def _along(nodes: Array, node: int, axis: int | np.int64, x: float, y: float, z:
 @kernel
 def _project(
     start: int, stop: int, points: Array, to_voxel: Array, shape: Array, nearest: Array, middle: Array,
-    nodes: Array, first_station: float, step: float, reach: float, polar: Array, found: Array, across: Array,
+    nodes: Array, first_station: float, step: float, reach: float, polar: Array,
 ) -> None:  # fmt: skip
     """Nodes (n, 12) hold a frame, and its pole's coordinates in it. Short passes over a block pipeline well."""
     last, tangent, (x0, y0, z0) = len(nodes) - 2, np.int64(2), (middle[0], middle[1], middle[2])
+    found = np.empty(_BLOCK, np.int64)
+    across = np.empty((2, _BLOCK))
     for first in range(start, stop, _BLOCK):
         count, offset = np.uint32(min(_BLOCK, stop - first)), np.uint32(first)
         for p in range(count):
@@ -184,8 +177,9 @@ def _group_by_station(
 
 
 @kernel
-def _mark_duplicates(start: int, stop: int, starts: Array, bits: Array, fate: Array, table: Array) -> None:
+def _mark_duplicates(start: int, stop: int, starts: Array, bits: Array, fate: Array, slots: int) -> None:
     """The hash table holds one more than a point's number. What earlier buckets left in it counts as empty."""
+    table = np.zeros(slots, np.int32)
     for bucket in range(start, stop):
         size, first = 16, starts[bucket]
         while size < 8 * (starts[bucket + 1] - first):

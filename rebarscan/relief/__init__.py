@@ -4,7 +4,7 @@ from rebarscan.relief.pattern import RolledPattern
 from rebarscan.relief.pattern_search import find_pattern
 from rebarscan.relief.rib_geometry import RibRow, Ribs, measure_ribs
 from rebarscan.relief.rib_search import FEW_RIBS
-from rebarscan.relief.ribs import MillMark, is_indented
+from rebarscan.relief.ribs import MillMark, is_indented, sizes_sold
 from rebarscan.relief.spread import Spread
 
 __all__ = [
@@ -17,4 +17,5 @@ __all__ = [
     "find_pattern",
     "is_indented",
     "measure_ribs",
+    "sizes_sold",
 ]

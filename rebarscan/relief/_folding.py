@@ -5,15 +5,10 @@ import math
 import numpy as np
 
 from rebarscan._numerics.arrays import Array
-from rebarscan._numerics.jit import inlined_kernel, inner_kernel, kernel
+from rebarscan._numerics.jit import exact_kernel, inlined_kernel, kernel
 
 
-def scratch_for(columns: int) -> tuple[Array]:
-    """Rows for `_pattern_columns` and for sums over a slice."""
-    return (np.zeros((4, columns + 2), np.float32),)
-
-
-@inner_kernel
+@exact_kernel
 def _pattern_columns(pose: Array, circle: Array, around: Array, offset: Array) -> None:
     """For one slice, the pattern's column under each of the scan's, and what its offset adds to the radius.
 
@@ -32,10 +27,12 @@ def _pattern_columns(pose: Array, circle: Array, around: Array, offset: Array) -
 @kernel
 def lay_out(
     start: int, stop: int, template: Array, slack: Array, bins: Array, row_of: Array, poses: Array, circle: Array,
-    radius: Array, laid_slack: Array, scratch: Array,
+    radius: Array, laid_slack: Array,
 ) -> None:  # fmt: skip
     """The template, with its first row and column repeated at its end, at each cell of the grid."""
-    around, offset, is_ribbed = scratch[0], scratch[1], len(slack) > 1
+    is_ribbed = len(slack) > 1
+    around = np.empty(circle.shape[1], np.float32)
+    offset = np.empty(circle.shape[1], np.float32)
     for i in range(start, stop):
         _pattern_columns(poses[i], circle, around, offset)
         scale = np.float32(poses[i, 0])
@@ -54,7 +51,7 @@ def lay_out(
 @kernel
 def fold(
     start: int, stop: int, stride: int, radius: Array, seen: Array, template: Array, bins: Array, row_of: Array,
-    poses: Array, circle: Array, cell_rows: Array, guide: Array, sums: Array, pulls: Array, scratch: Array,
+    poses: Array, circle: Array, cell_rows: Array, guide: Array, sums: Array, pulls: Array,
 ) -> None:  # fmt: skip
     """Gather the scan's misfit onto the template, in shares of the slices that each have their own `sums`.
 
@@ -63,8 +60,10 @@ def fold(
     row of ribs, and last by the turn.
     """
     rows, columns = radius.shape
-    around, offset = scratch[0], scratch[1]
-    ring, to_cell = scratch[2], np.float32((guide.shape[1] - 2) / columns)
+    around = np.empty(circle.shape[1], np.float32)
+    offset = np.empty(circle.shape[1], np.float32)
+    ring = np.empty(guide.shape[1], np.float32)
+    to_cell = np.float32((guide.shape[1] - 2) / columns)
     for share in range(start, stop):
         own = sums[share]
         for i in range(rows * share // len(sums), rows * (share + 1) // len(sums), stride):
@@ -103,11 +102,12 @@ def fold(
 @kernel
 def average(
     start: int, stop: int, radius: Array, model: Array, slack: Array, seen: Array, turn: Array, height: int,
-    typical: float, sums: Array, lines: Array,
+    typical: float, sums: Array,
 ) -> None:  # fmt: skip
     """Sums (4, rows, columns) over blocks that turn with the bar: weight, misfit and slack by weight, and seen."""
     columns, width = radius.shape[1], radius.shape[1] // sums.shape[2]
     per_slack = np.float32(1 / typical)
+    lines = np.zeros((4, columns), np.float32)
     weights, misfits, slacks, counts = lines[0], lines[1], lines[2], lines[3]
     for block in range(start, stop):
         for i in range(block * height, (block + 1) * height):
@@ -128,18 +128,6 @@ def average(
             sums[0, block, k], sums[1, block, k], sums[2, block, k], sums[3, block, k] = weight, misfit, loose, count
 
 
-@kernel
-def neighbourhood_mean(values: Array, means: Array) -> None:
-    rows, columns = values.shape
-    for i in range(rows):
-        before, after = max(i - 1, 0), min(i + 1, rows - 1)
-        left = here = 0.0
-        for step in range(columns + 2):
-            j = step - 1 if step <= columns else 0
-            right = values[before, j] + values[i, j] + values[after, j]
-            means[i, max(step - 2, 0)], left, here = (left + here + right) / 9, here, right
-
-
 PROFILE_BINS = 40  # across one rib, from half a pitch before its crest to half a pitch after
 
 
@@ -152,6 +140,7 @@ def _rib_at(phase: float, crest: float, parity: np.int64) -> tuple[int, float]:
 
 @inlined_kernel
 def _relief_at(relief: Array, phase: float, column: int) -> float:
+    """The pattern's height in mm, by linear interpolation at a `phase` that counts ribs."""
     along = (phase / 2 - np.floor(phase / 2)) * (len(relief) - 1) * 0.99999
     b = int(along)
     return float(relief[b, column] + (along - b) * (relief[b + 1, column] - relief[b, column]))
@@ -160,14 +149,15 @@ def _relief_at(relief: Array, phase: float, column: int) -> float:
 @kernel
 def rib_profiles(
     misfit: Array, seen: Array, weight: Array, cell_rows: Array, relief: Array, crests: Array, height: Array,
-    phase: Array, row_of: Array, poses: Array, circle: Array, sums: Array, scratch: Array,
+    phase: Array, row_of: Array, poses: Array, circle: Array, sums: Array,
 ) -> None:  # fmt: skip
     """Sums (rows of ribs, ribs, bins, 4) along each rib: of h², h·relief, h·misfit and h, where h is its height there.
 
     `phase` counts from 2 or more, and `weight` is that of each cell.
     """
     columns = misfit.shape[1]
-    around, offset = scratch[0], scratch[1]
+    around = np.empty(circle.shape[1], np.float32)
+    offset = np.empty(circle.shape[1], np.float32)
     for i in range(len(misfit)):
         _pattern_columns(poses[i], circle, around, offset)
         for j in range(i % 3, columns, 3):
@@ -191,11 +181,12 @@ def rib_profiles(
 @kernel
 def lay_out_own_ribs(
     start: int, stop: int, relief: Array, crests: Array, doubt: Array, ribs: Array, phase: Array, row_of: Array,
-    poses: Array, circle: Array, detail: Array, slack: Array, scratch: Array,
+    poses: Array, circle: Array, detail: Array, slack: Array,
 ) -> None:  # fmt: skip
     """What each rib's own height, shift and width (rows of ribs, ribs, 3) add to the relief. A mark is in `doubt`."""
     columns = detail.shape[1]
-    around, offset = scratch[0], scratch[1]
+    around = np.empty(circle.shape[1], np.float32)
+    offset = np.empty(circle.shape[1], np.float32)
     for i in range(start, stop):
         _pattern_columns(poses[i], circle, around, offset)
         for j in range(columns):

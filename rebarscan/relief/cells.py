@@ -1,13 +1,14 @@
 """The surface in cells of a tenth of the diameter, where the scanner's noise is gone and the texture is left."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
+from scipy import ndimage
 
 from rebarscan._numerics.arrays import Array
-from rebarscan._numerics.jit import in_parallel
+from rebarscan._numerics.threads import in_parallel
 from rebarscan.relief import _folding
 from rebarscan.settings import Patches
 from rebarscan.surface import Grid, Surface
@@ -17,6 +18,7 @@ ROWS_PER_DIAMETER = 10
 ROUND = np.exp(2j * np.pi * np.arange(COLUMNS) / COLUMNS)  # the direction of each column
 _COARSER_RELIEF = 0.5  # in the logarithm: what twice the cell usually adds to the roughness
 _USUAL_TEXTURE = 0.015  # mm; a flank counts for less than flat surface where its slack passes this
+_LEAST_SEEN = 0.7  # of a cell; the edge of a larger gap is not to be trusted
 _FINEST_ROUGHNESS = 0.0001  # diameters; below it lies only the rounding of coordinates
 
 
@@ -24,7 +26,7 @@ _FINEST_ROUGHNESS = 0.0001  # diameters; below it lies only the rounding of coor
 class Cells:
     stations: Array
     radius: Array  # (rows, COLUMNS), without the ribs' rise and fall
-    seen: Array
+    weight: Array  # how well each was seen, from 0 to 1
     slack: Array  # variance that the ribs' own scatter adds, mm²
     roughness: Array  # log of the mean square of the finest relief about each cell; NaN where flanks hide it
     angle: Array  # (rows, COLUMNS) in the scan: the columns turn with the bar
@@ -41,6 +43,23 @@ class Cells:
                 along = np.abs(self.stations - (start + end) / 2) <= max(end - start, self.step) / 2
                 marked[along[:, None] & ((angle - low) % 360 <= ((high - low) % 360 or 360)) & self.seen] = mark
         return replace(self, marked=marked, roughness=np.where(marked < 0, np.nan, self.roughness))
+
+    def on_grid(self, values: Array, grid: Grid) -> Array:
+        """A value of each cell, at each place of the scan's own grid."""
+        ring = np.rint((grid.stations - self.stations[0]) / self.step).astype(np.intp).clip(0, len(self.stations) - 1)
+        column = np.rint((grid.angles - self.angle[:, :1]) * (COLUMNS / (2 * np.pi))).astype(np.intp) % COLUMNS
+        return np.asarray(np.take_along_axis(values, column, axis=1)[ring])
+
+    def sampled(self, values: Array, grid: Grid) -> Array:
+        """The other way: a value on that grid, at the middle of each cell."""
+        rows = np.rint((self.stations - grid.first) / grid.step).astype(np.intp).clip(0, grid.rows - 1)
+        columns = np.rint(self.angle * (grid.columns / (2 * np.pi))).astype(np.intp) % grid.columns
+        return np.asarray(values[rows[:, None], columns])
+
+    @cached_property
+    def seen(self) -> Array:
+        """Those that count at all."""
+        return np.asarray(self.weight > 0)
 
     @cached_property
     def circle(self) -> Array:
@@ -82,8 +101,7 @@ def average_cells(surface: Surface, usable: Array, model: Array, slack: Array, t
         *(a[skipped:] for a in (surface.radius, model, slack, surface.seen & usable[:, None], turn)),
         height // split,
     )
-    scratch = _folding.scratch_for(grid.columns)
-    in_parallel(_folding.average, count * split, *arguments, _USUAL_TEXTURE**2, sums, grain=100, scratch=scratch)
+    in_parallel(_folding.average, count * split, *arguments, _USUAL_TEXTURE**2, sums, grain=100)
     sums /= height * (grid.columns // COLUMNS) / split**2
     weight, misfit, total_slack, seen = (block_means(layer, split, split) for layer in sums)
     stations = grid.first + grid.step * (skipped + (height - 1) / 2 + height * np.arange(count))
@@ -95,7 +113,8 @@ def average_cells(surface: Surface, usable: Array, model: Array, slack: Array, t
         finer = _roughness(sums, split, grid.diameter)
         roughness = (finer + np.where(np.isnan(roughness), finer + _COARSER_RELIEF, roughness)) / 2
     roughness = roughness.astype(np.float32)
-    return Cells(stations, misfit / weight, seen > 0.7, total_slack / weight, roughness, angle, grid.diameter)
+    how_well = np.where(seen > _LEAST_SEEN, np.minimum(seen, 1), 0)
+    return Cells(stations, misfit / weight, how_well, total_slack / weight, roughness, angle, grid.diameter)
 
 
 def _roughness(sums: Array, split: int, diameter: float) -> Array:
@@ -113,8 +132,14 @@ def _roughness(sums: Array, split: int, diameter: float) -> Array:
 
 def neighbourhood_mean(values: Array) -> Array:
     """Over 3 by 3 cells."""
-    _folding.neighbourhood_mean(np.ascontiguousarray(values, float), means := np.empty(values.shape))
-    return means
+    along = np.concatenate([values[:1], values, values[-1:]], dtype=float)
+    return np.asarray((along[:-2] + along[1:-1] + along[2:]) @ _round_the_bar(values.shape[1]))
+
+
+@cache
+def _round_the_bar(columns: int) -> Array:
+    """The matrix that takes a ninth of each column and of its two neighbours. A filter takes five times as long."""
+    return np.asarray(ndimage.correlate1d(np.eye(columns), np.full(3, 1 / 9), mode="wrap"))
 
 
 def block_means(values: Array, rows: int, columns: int) -> Array:

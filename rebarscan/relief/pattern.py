@@ -6,11 +6,11 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+from scipy import ndimage
 
 from rebarscan._numerics.arrays import Array, median, quantile
-from rebarscan._numerics.filters import running_max
-from rebarscan._numerics.jit import in_parallel
 from rebarscan._numerics.smoothing import penalty_bands, resample_round, smooth, solve_bands
+from rebarscan._numerics.threads import in_parallel
 from rebarscan.relief import _folding
 from rebarscan.relief.cells import COLUMNS, Cells, average_cells, block_means, cell_height, first_row
 from rebarscan.relief.rib_search import FEW_RIBS, stiffness
@@ -80,7 +80,7 @@ class RolledPattern:
         """The radius at each cell of the grid, and the variance that the ribs' own scatter gives it."""
         radius, slack = (np.empty((self.grid.rows, self.grid.columns), np.float32) for _ in range(2))
         arguments = (_wrapped(self.template), self._slack(), *self.placement(), radius, slack)
-        in_parallel(_folding.lay_out, self.grid.rows, *arguments, grain=200, scratch=self.scratch())
+        in_parallel(_folding.lay_out, self.grid.rows, *arguments, grain=200)
         if self.detail is not None:
             radius += self.detail
             slack += self.detail_slack
@@ -124,9 +124,7 @@ class RolledPattern:
         pulls = np.zeros((grid.rows, self.phase.shape[1] + 1, 2), np.float32)
         radius = surface.radius if self.detail is None else surface.radius - self.detail
         scan = (stride, radius, surface.seen & usable[:, None], _wrapped(self.template))
-        in_parallel(
-            _folding.fold, _SHARES, *scan, *self.placement(), cell_rows, guide, sums, pulls, scratch=self.scratch()
-        )
+        in_parallel(_folding.fold, _SHARES, *scan, *self.placement(), cell_rows, guide, sums, pulls)
         total = sums.sum(axis=0)
         total[0] += total[-1]
         total[:, 0] += total[:, -1]
@@ -159,9 +157,8 @@ class RolledPattern:
         rows_per_rib, moved = 1 / median(np.diff(self.phase[:, 0])), []
         for phase, (gradient, curvature) in zip(self.phase.T, pulls.transpose(1, 2, 0).astype(float), strict=True):
             wanted = phase + gradient / (curvature + 1e-9) / self.bins_per_rib
-            moved.append(
-                smooth(wanted, curvature / (curvature.mean() + 1e-9), 0.6 * stiffness(np.ptp(phase)) * rows_per_rib)
-            )
+            weight = curvature / (curvature.mean() + 1e-9) + 1e-6  # a row may be hidden along the whole bar
+            moved.append(smooth(wanted, weight, 0.6 * stiffness(np.ptp(phase)) * rows_per_rib))
         return np.maximum.accumulate(np.stack(moved, axis=1))
 
     def _added_turn(self, pulls: Array, height: int) -> Array:
@@ -181,9 +178,6 @@ class RolledPattern:
         circle = np.array([np.cos(self.grid.angles), np.sin(self.grid.angles)], np.float32)
         return np.ascontiguousarray(bins), self.row_of, np.ascontiguousarray(poses), circle
 
-    def scratch(self) -> tuple[Array]:
-        return _folding.scratch_for(self.grid.columns)
-
     def _slack(self) -> Array:
         grid, template = self.grid, self.template
         steepness = ((np.roll(template, -1, axis=1) - np.roll(template, 1, axis=1)) / (2 * grid.arc)) ** 2
@@ -191,9 +185,9 @@ class RolledPattern:
             bin_length = grid.step / median(np.diff(self.phase[:, 0])) / self.bins_per_rib
             steepness += ((np.roll(template, -1, axis=0) - np.roll(template, 1, axis=0)) / (2 * bin_length)) ** 2
             # A flank that lies a little aside shows at its foot and its shoulder too.
-            steepness = np.maximum(steepness, running_max(steepness, (5, 3), "wrap") / 3)
+            steepness = np.maximum(steepness, ndimage.maximum_filter(steepness, (5, 3), mode="wrap") / 3)
         relief, borders = template - template.min(axis=0), self.row_of != np.roll(self.row_of, 1)
-        between_rows = (0.2 * relief.max(axis=0) * running_max(borders, 5, "wrap")) ** 2
+        between_rows = (0.2 * relief.max(axis=0) * ndimage.maximum_filter(borders, 5, mode="wrap")) ** 2
         flanks = max(_FLANK_SCATTER * grid.diameter, _SHARPEST_EDGE * grid.step) ** 2 * steepness
         return np.asarray(flanks + (_HEIGHT_SCATTER * relief) ** 2 + between_rows, np.float32)
 

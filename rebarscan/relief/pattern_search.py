@@ -3,9 +3,10 @@
 from dataclasses import replace
 
 import numpy as np
+from scipy import ndimage
+from scipy.fft import next_fast_len
 
-from rebarscan._numerics.arrays import Array, fast_length, masked_quantile
-from rebarscan._numerics.filters import running_max, running_mean
+from rebarscan._numerics.arrays import Array, masked_quantile
 from rebarscan.relief.cells import COLUMNS, average_cells, block_means, cell_height, neighbourhood_mean
 from rebarscan.relief.pattern import RolledPattern
 from rebarscan.relief.rib_search import FEW_RIBS, PITCH_RANGE, RibRows, find_pitch, find_rows, mean_over_ribs
@@ -77,15 +78,13 @@ def _typical_pattern(surface: Surface, usable: Array, turn: Array, pitch: float 
     lost = typical - radius
     spread = 0.003 * grid.diameter + 0.3 * np.sqrt(neighbourhood_mean(lost**2))
     if pitch:  # the mean over ribs is wrong as far as a rib from the edge of a patch
-        spread = running_max(spread, (int(1.5 * pitch / cells.step) | 1, 1))
+        spread = ndimage.maximum_filter(spread, (int(1.5 * pitch / cells.step) | 1, 1))
     pattern = pattern.folded(bridged, usable, lost, spread**-2, np.inf, align=False)
     return pattern.folded(surface, usable, lost, spread**-2, 2 * spread) if pitch else pattern
 
 
 def _median_pattern(pattern: RolledPattern, surface: Surface, usable: Array, cell_rows: int) -> RolledPattern:
     """Among a few ribs a mean would take in every pit. The median takes in neither a pit nor a flaw of the roll."""
-    from scipy import ndimage
-
     grid, bins, even = pattern.grid, len(pattern.template), np.ones((cell_rows, COLUMNS))
     scatter = 0.005 * grid.diameter
     for _ in range(3):
@@ -105,7 +104,7 @@ def _median_pattern(pattern: RolledPattern, surface: Surface, usable: Array, cel
             lower, middle = (ordered[rank, np.arange(bins)] for rank in ((count - 1) // 2, count // 2))
             # Two ribs may disagree. The lower is the right one if it lies level on the floor, which no pit does.
             on_floor = np.abs(lower - np.quantile(lower[count > 0], 0.25, axis=0)) < _LEVEL * np.ptp(middle[count > 0])
-            odd = np.where(running_mean(on_floor, (5, 5), "wrap") > 0.5, lower, middle)
+            odd = np.where(ndimage.uniform_filter(on_floor.astype(float), (5, 5), mode="wrap") > 0.5, lower, middle)
             middle = np.where(middle - lower > 2 * scatter, odd, (lower + middle) / 2)
             template[:, columns] = np.where(count[:, None] > 0, middle, template[:, columns])
         moved = replace(pattern, template=template).folded(surface, usable, 0 * even, even / scatter**2, 2 * scatter)
@@ -119,7 +118,7 @@ def _find_twist(surface: Surface, usable: Array) -> Array:
     radius = block_means(surface.radius, height, grid.columns // 64)
     waves = np.fft.rfft(radius, axis=1)[:, _ORDERS].T * usable[::height][: len(radius)]
     waves /= np.maximum(np.abs(waves), 1e-4 * grid.diameter * 32)  # so that a deep pit outweighs nothing
-    size = fast_length(4 * len(radius))
+    size = next_fast_len(4 * len(radius))
     coherence = np.abs(np.fft.fft(waves.astype(np.complex64), size) / max(usable.mean() * len(radius), 1)) ** 2
     most = int(_FASTEST_TWIST / grid.diameter * height * grid.step / (2 * np.pi) * size * _ORDERS[-1])
     rates = np.arange(-most, most + 1) / _ORDERS[-1]

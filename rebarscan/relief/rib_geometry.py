@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import ndimage
 
 from rebarscan._numerics.arrays import Array
-from rebarscan._numerics.filters import gaussian_mean, running_mean
 from rebarscan.relief.cells import turned_blocks
 from rebarscan.relief.pattern import RolledPattern
 from rebarscan.relief.ribs import MillMark, RibShape, columns_of
@@ -52,7 +52,7 @@ def measure_ribs(
     slices = unyielded if unyielded.sum() * pattern.grid.step > 2 * diameter else measured
     pitches = np.array(pattern.pitches(slices)) * float((thinning[slices] ** 2).mean())
     size, shape = float((pattern.scale / thinning)[slices].mean()), RibShape.of(pattern)
-    even = gaussian_mean(shape.relief, len(shape.relief) / 200, edge="wrap")
+    even = ndimage.gaussian_filter1d(shape.relief, len(shape.relief) / 200, axis=0, mode="wrap")
     height, left = size * even.max(axis=0), _share_left(pattern, radii, measured)
     # f_R is the ribs' projection on the section, over the bar's surface between two ribs. Crossing ribs count twice.
     above = even > even.max(axis=0) / 2
@@ -90,7 +90,7 @@ def _share_left(pattern: RolledPattern, radii: tuple[Array, Array], measured: Ar
     counts = measured[rows // 2 :: rows][: grid.rows // rows]
     blocks = (turned_blocks(radius, pattern.turn, rows) for radius in radii)
     rolled, scanned = ((each[lag:] - each[:-lag])[counts[lag:] & counts[:-lag]] for each in blocks)
-    sums = running_mean([(rolled * scanned).sum(axis=0), (rolled**2).sum(axis=0)], 3, "wrap")
+    sums = ndimage.uniform_filter1d([(rolled * scanned).sum(axis=0), (rolled**2).sum(axis=0)], 3, mode="wrap")
     return np.repeat(np.clip(sums[0] / (sums[1] + 1e-9), 0, 1), grid.columns // 64)
 
 

@@ -3,9 +3,10 @@
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import ndimage
+from scipy.fft import next_fast_len
 
-from rebarscan._numerics.arrays import Array, fast_length, median, quantile, runs
-from rebarscan._numerics.filters import opening, running_max, running_mean, weighted_mean
+from rebarscan._numerics.arrays import Array, median, quantile, runs
 from rebarscan._numerics.smoothing import interpolate_rows, smooth
 from rebarscan.relief.cells import turned_blocks
 from rebarscan.surface import Surface
@@ -31,12 +32,12 @@ def find_pitch(surface: Surface, usable: Array, turn: Array) -> float | None:
     stride = max(int(grid.diameter / 24 / grid.step), 1)
     radius = turned_blocks(surface.radius, turn, stride) if grid.columns >= 64 else surface.radius
     radius, step = radius[usable[::stride][: len(radius)], :: radius.shape[1] // 32], stride * grid.step
-    detail = radius - running_mean(radius, (int(1.5 * grid.diameter / step) | 1, 1))
+    detail = radius - ndimage.uniform_filter(radius, (int(1.5 * grid.diameter / step) | 1, 1))
     ripple = float(quantile(np.abs(detail), 0.7)) if len(detail) else 0
     if ripple < _LEAST_RIPPLE * grid.diameter:
         return None
     detail = np.clip(detail, -2.5 * ripple, 2.5 * ripple)  # or one deep pit would outweigh every rib
-    size = fast_length(2 * len(detail))
+    size = next_fast_len(2 * len(detail))
     likeness = np.fft.irfft((np.abs(np.fft.rfft(detail, size, axis=0)) ** 2).sum(axis=1), size)[: len(detail)]
     likeness /= np.arange(len(detail), 0, -1) * likeness[0] / len(detail)
     shortest, longest = (int(bound * grid.diameter / step) for bound in PITCH_RANGE)
@@ -53,7 +54,7 @@ def mean_over_ribs(values: Array, pitch: float, step: float) -> Array:
     rows = pitch / step
     reach = int(np.ceil(rows))
     taps = np.maximum(1 - np.abs(np.arange(-reach, reach + 1)) / rows, 0)
-    return weighted_mean(values, taps)
+    return np.asarray(ndimage.correlate1d(values, taps / taps.sum(), axis=0))
 
 
 def find_rows(surface: Surface, usable: Array, pitch: float, turn: Array) -> RibRows:
@@ -111,13 +112,13 @@ def _repeating(detail: Array, lag: float) -> Array:
 
 def _rows_between_gaps(strength: Array, wave: Array) -> Array:
     """Each column's row. Rows part where the ribs die out, as between the rolls, or where they fall out of step."""
-    peaks = [np.roll(running_max(strength, 11, "wrap"), side) for side in (-5, 5)]
+    peaks = [np.roll(ndimage.maximum_filter(strength, 11, mode="wrap"), side) for side in (-5, 5)]
     faded = (strength < _FADED * np.minimum(*peaks)) | (strength < 0.2 * strength.max())
     in_step = (np.roll(wave, 1, axis=1) * np.roll(wave, -1, axis=1).conj()).sum(axis=0)
     rising = np.abs(wave).mean(axis=0) > 0.3 * strength  # crossing ribs cancel, and their phase turns over, in a row
     clear = np.roll(rising, 1) & np.roll(rising, -1) & np.roll(rising, 2) & np.roll(rising, -2) & rising
     faded |= (np.abs(np.angle(in_step)) > 2 * _PHASE_JUMP) & clear
-    faded = ~opening(~faded, 4, "wrap")
+    faded = ~ndimage.grey_opening(~faded, 4, mode="wrap")
     first = int(faded.argmin())
     gaps = [first + np.arange(*run) for run in runs(np.roll(faded, -first))]
     borders = sorted(

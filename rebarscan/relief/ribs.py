@@ -5,10 +5,10 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy import ndimage
 
 from rebarscan._numerics.arrays import Array, median
-from rebarscan._numerics.filters import gaussian_mean
-from rebarscan._numerics.jit import in_parallel
+from rebarscan._numerics.threads import in_parallel
 from rebarscan.relief import _folding
 from rebarscan.relief._folding import PROFILE_BINS
 from rebarscan.relief.cells import cell_height, first_row
@@ -46,7 +46,7 @@ class RibShape:
         for row in range(pattern.phase.shape[1]):
             columns = columns_of(pattern.row_of, row)
             middle = int(relief[:, columns].std(axis=0).argmax())
-            even = gaussian_mean(relief[:, columns[middle]], len(relief) / 16, edge="wrap")
+            even = ndimage.gaussian_filter1d(relief[:, columns[middle]], len(relief) / 16, axis=0, mode="wrap")
             first = int(even.argmax())
             second = len(even) // 4 + int(np.roll(even, -first)[len(even) // 4 : 3 * len(even) // 4].argmax())
             crests[:, columns[middle]] = 2 * np.array([first, first + second]) / len(even)
@@ -75,6 +75,15 @@ def is_indented(template: Array) -> bool:
     return bool(median(top[between]) > median(top[relief > 0.7]) - 0.25 * (top - floor).max())
 
 
+def sizes_sold(pattern: RolledPattern, diameter: float) -> tuple[float, float]:
+    """The diameters between which the size of a bar with that mean diameter lies: with its relief, and without."""
+    if not pattern.is_ribbed:
+        return diameter, diameter
+    floor, top = np.quantile(pattern.template, [0.1, 0.9], axis=0).mean(axis=1) / pattern.mean_radius
+    core = float(top if is_indented(pattern.template) else floor)
+    return min(core, 1) * diameter, max(core, 1) * diameter
+
+
 def with_own_ribs(
     pattern: RolledPattern, surface: Surface, usable: Array, weight: Array
 ) -> tuple[RolledPattern, list[MillMark]]:
@@ -87,7 +96,7 @@ def with_own_ribs(
     sums = np.zeros((phase.shape[1], int(phase.max() - shape.crests.min()) + 4, PROFILE_BINS, 4))
     scan, tallest = (misfit, surface.seen & usable[:, None], weight, cell_rows), shape.height.max()
     placing = phase, row_of, poses, circle
-    _folding.rib_profiles(*scan, relief, shape.crests, shape.height / tallest, *placing, sums, *pattern.scratch())
+    _folding.rib_profiles(*scan, relief, shape.crests, shape.height / tallest, *placing, sums)
     ribs = np.array([_fit_row(row, tallest, shape.sign) for row in sums])
 
     gap = np.abs(shape.crests[1] - shape.crests[0])
@@ -96,7 +105,7 @@ def with_own_ribs(
     doubt = (np.where(crowded, 0.35, 0.06) * shape.height) ** 2
     detail, slack = (np.empty((grid.rows, grid.columns), np.float32) for _ in range(2))
     arguments = (relief, shape.crests, doubt, ribs, *placing, detail, slack)
-    in_parallel(_folding.lay_out_own_ribs, grid.rows, *arguments, grain=200, scratch=pattern.scratch())
+    in_parallel(_folding.lay_out_own_ribs, grid.rows, *arguments, grain=200)
     marks = []
     for row, rib in np.argwhere((ribs[..., 0] == 0) | (ribs[..., 2] > 1)).tolist():
         crest = np.average(shape.crests[rib % 2], weights=shape.height**2 * (row_of == row)) + rib - rib % 2

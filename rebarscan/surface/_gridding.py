@@ -30,6 +30,7 @@ def splat(
 
 @inlined_kernel
 def _add(sums: Array, row: Any, column: Any, beside: Any, weight: Any, right: Any, value: Any) -> None:
+    """Share a weighted value between two columns of a row; the one `beside` gets the share `right`."""
     sums[row, 0, column] += (weight - weight * right) * value
     sums[row, 0, beside] += weight * right * value
     sums[row, 1, column] += weight - weight * right
@@ -37,9 +38,10 @@ def _add(sums: Array, row: Any, column: Any, beside: Any, weight: Any, right: An
 
 
 @kernel
-def blur(low: int, high: int, sums: Array, along: Array, around: Array, smoothed: Array, line: Array) -> None:
+def blur(low: int, high: int, sums: Array, along: Array, around: Array, smoothed: Array) -> None:
     """Smooth both layers of the sums with two sets of taps into `smoothed` (2, rows, columns), which starts at zero."""
     rows, columns, pad, reach = len(sums), np.uint32(sums.shape[2]), np.uint32(len(around) // 2), len(along) // 2
+    line = np.empty(sums.shape[2] + len(around), np.float32)
     for row in range(low, high):
         for layer in range(2):
             for j in range(len(line)):
@@ -117,6 +119,7 @@ def bridge(
 @kernel
 def find_cells(low: int, high: int, station: Array, turn: Array, first: float, step: float, rows: int, columns: int,
                cell: Array) -> None:  # fmt: skip
+    """Each point's cell, as row · columns + column, from its station in mm and its share of a turn."""
     for p in range(np.uint32(low), np.uint32(high)):
         row = min(max(int((station[p] - first) / step), 0), rows - 1)
         cell[p] = row * columns + int(np.float64(turn[p]) * columns)
@@ -136,20 +139,6 @@ def rank_in_cells(
                     counts[c] += 1
                 for k in range(4):  # an insertion with no branch to mispredict
                     own[c, k], value = min(own[c, k], value), max(own[c, k], value)
-
-
-@kernel
-def median_size(bits: Array, fate: Array, tally: Array) -> int:
-    """Of the kept points' float32 values, as bits, to 1 part in 1000. Positive floats sort as their bits do."""
-    total = 0
-    for p in range(len(bits)):
-        tally[(bits[p] & 0x7FFFFFFF) >> 13] += fate[p] == 0
-        total += fate[p] == 0
-    level, below = 0, int(tally[0])
-    while 2 * below < total:
-        level += 1
-        below += tally[level]
-    return level << 13
 
 
 @kernel

@@ -3,15 +3,15 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy import ndimage
 
-from rebarscan._numerics.arrays import MAD_TO_SIGMA, Array, masked_quantile, median, quantile
-from rebarscan._numerics.filters import ON_BAR, running_max, running_mean, running_median
-from rebarscan._numerics.jit import in_parallel
-from rebarscan.centreline import Fate, Unrolled
+from rebarscan._numerics.arrays import MAD_TO_SIGMA, ON_BAR, Array, masked_quantile, median, quantile
+from rebarscan._numerics.threads import in_parallel
+from rebarscan.centreline import Unrolled
 from rebarscan.errors import RebarScanError
+from rebarscan.fate import Fate
 from rebarscan.settings import Patches
 from rebarscan.surface import _gridding
-from rebarscan.surface.labelling import labels_of
 from rebarscan.surface.layers import find_overlap, refuse_a_tube
 from rebarscan.surface.remeshing import Grid, Mesher, Surface
 from rebarscan.surface.window import hides_a_side, with_window
@@ -24,9 +24,13 @@ _LOWEST_OBJECT = 0.08  # diameters; above rolling marks and the bulge of a shear
 _STEEPEST_BULGE = 0.06  # diameters in one cell, a slope of about 1 in 2
 _THICK = 0.03  # diameters between the inner and outer points of a cell
 _STRAY_SIGMAS = 5
+_LEVEL = 0.25  # of the cells; so many lie clear of the ribs
+_POINTS_FOR_NOISE = 40_000
 _LARGEST_FACET = 1.8  # times the spacing; a thinned scan has no gap where its points lie so far apart
 _THINNED, _COARSE = 1.4, 0.022  # times the density; and diameters of spacing, from which that matters
+_MORE_ON_BENDS = 1.2  # times the density elsewhere; the slope of ribs alone adds up to 15 %
 _SMOOTHING = 12  # width² = this · noise · spacing keeps the noise's share of the perimeter under 0.1 %
+_WIDEST_SMOOTHING = 0.05  # diameters; more would take ribs and pits for noise
 
 
 @dataclass(frozen=True)
@@ -55,28 +59,23 @@ def clean_surface(points: Unrolled, grid: Grid, density: float, kept: Patches = 
         spared &= points.radius < cells.inner.ravel()[cells.of_point] + _LOWEST_OBJECT * grid.diameter
         points.fate[spared], contact.ravel()[cells.of_point[spared]] = Fate.KEPT, False
     # The sparser parts of a scan set the spacing, or they would read as gaps.
-    blocks = running_mean(cells.counts, (3, 3), ("reflect", "wrap"))[cells.counts > 0]
+    blocks = ndimage.uniform_filter(cells.counts.astype(float), (3, 3), mode=("reflect", "wrap"))[cells.counts > 0]
     usual = max(quantile(blocks, 0.2), 0.25 * median(blocks))
     spacing = float(np.sqrt(cells.length * np.pi * grid.diameter / _COLUMNS / usual))
     mesher = Mesher(points, grid, spacing, (spacing, spacing))
-    # Where the usual point has far more neighbours than that, the rest were dropped.
-    crowded = float(np.vdot(cells.counts, cells.counts - 1) / cells.counts.sum())
-    if crowded > _THINNED * usual and spacing > _COARSE * grid.diameter and grid.columns > _COLUMNS:
-        facet = _LARGEST_FACET * spacing
-        mesher = Mesher(points, grid, facet, (facet, facet), spacing * (usual / crowded) ** 0.5)
-    else:
-        mesher = replace(mesher, widths=mesher.widths_across_scan_lines())
+    mesher = _minding_thinning(mesher, cells, usual) or replace(mesher, widths=mesher.widths_across_scan_lines())
 
     heights = mesher.heights_above(surface := mesher.fit())
-    noise = _noise(heights, points.fate)
-    if (width := (_SMOOTHING * noise * spacing) ** 0.5) > 1.15 * spacing:
+    noise, misfit = _scatter(heights, points.fate, cells, _in_cells(surface, cells, _COLUMNS))
+    # Between scattered points, relief that they miss acts as noise does. Vertices that software chose miss none.
+    scatter = noise if mesher.closest else misfit
+    if (width := min((_SMOOTHING * scatter * spacing) ** 0.5, _WIDEST_SMOOTHING * grid.diameter)) > 1.15 * spacing:
         mesher = replace(mesher, widths=(max(width, mesher.widths[0]), max(width, mesher.widths[1])), closest=None)
         heights = mesher.heights_above(surface := mesher.fit())
     overlap = None
     if grid.columns > _COLUMNS:
-        outline = np.median(surface.radius[:: max(grid.rows // 40, 1)], axis=0)
-        overlap = find_overlap(_moments(points, cells, heights, 2), outline)
-    floor = max(_STRAY_SIGMAS * noise, 0.004 * grid.diameter)
+        overlap = find_overlap(_moments(points, cells, heights, 2), spacing * _slopes(surface, cells))
+    floor = max(_STRAY_SIGMAS * misfit, 0.004 * grid.diameter)
     touched = np.flatnonzero(contact.ravel()[cells.of_point]) if contact.any() else np.zeros(0, np.intp)
     for _ in range(5):
         # Where two layers meet, the bar is the lower one.
@@ -89,13 +88,36 @@ def clean_surface(points: Unrolled, grid: Grid, density: float, kept: Patches = 
         heights = mesher.heights_above(surface := mesher.fit())
         if changed + len(above) < 1e-4 * len(heights):
             break
-    surface = replace(mesher.sharpen(surface, heights, noise), noise=noise, spacing=spacing, overlap=overlap)
-    if hides_a_side(surface):
-        surface, contact = with_window(surface, steel), np.zeros_like(contact)
-        outside = ~np.asarray(surface.window)[grid.cells_of(points)]
-        points.fate[outside & np.isin(points.fate, (Fate.KEPT, Fate.STRAY))] = Fate.OBJECT
+    surface = mesher.sharpen(surface, heights, misfit)
+    surface = replace(surface, noise=noise, misfit=misfit, spacing=spacing, overlap=overlap)
     cell_row = np.minimum(((grid.stations - grid.first) / cells.length).astype(int), len(contact) - 1)
+    if hides_a_side(surface):
+        has_points = np.zeros_like(surface.seen)
+        of_point = np.ravel_multi_index(grid.cells_of(points), has_points.shape)
+        has_points.ravel()[of_point[points.fate == Fate.KEPT]] = True
+        touched = np.repeat(contact, grid.columns // _COLUMNS, axis=1)[cell_row]
+        surface, contact = with_window(surface, has_points, touched, steel), np.zeros_like(contact)
+        points.fate[~surface.in_view.ravel()[of_point] & np.isin(points.fate, (Fate.KEPT, Fate.STRAY))] = Fate.OBJECT
     return surface, np.take(contact.any(axis=1), cell_row)
+
+
+def _minding_thinning(mesher: Mesher, cells: _Cells, usual: float) -> Mesher | None:
+    """One that runs from point to point, if software has kept the points where the surface bends and dropped the rest.
+
+    The usual point then has more neighbours than the `usual` cell has, or the most bent cells have more than the rest.
+    """
+    grid, spacing = mesher.grid, mesher.spacing
+    if spacing < _COARSE * grid.diameter or grid.columns == _COLUMNS:
+        return None
+    radius = _in_cells(mesher.fit(), cells, _COLUMNS)
+    bend = np.abs(ndimage.laplace(radius, mode=ON_BAR))
+    is_bent = bend > quantile(bend, 1 - _LEVEL)
+    crowded = float(np.vdot(cells.counts, cells.counts - 1) / cells.counts.sum())
+    on_bends = float(cells.counts[is_bent].mean()) if is_bent.any() else 0.0
+    if crowded < _THINNED * usual and on_bends < _MORE_ON_BENDS * cells.counts[~is_bent & (cells.counts > 0)].mean():
+        return None
+    facet = _LARGEST_FACET * spacing
+    return Mesher(mesher.points, grid, facet, (facet, facet), spacing * (usual / max(crowded, on_bends)) ** 0.5)
 
 
 def _moments(points: Unrolled, cells: _Cells, values: Array, split: int) -> Array:
@@ -105,10 +127,35 @@ def _moments(points: Unrolled, cells: _Cells, values: Array, split: int) -> Arra
     return sums.reshape(len(cells.counts), -1, 5)
 
 
-def _noise(heights: Array, fate: Array) -> float:
-    """Each point pulls the surface towards itself, which hides about 7 % of its scatter."""
-    bits = _gridding.median_size(heights.view(np.uint32), fate, np.zeros(1 << 18, np.int32))
-    return MAD_TO_SIGMA * float(np.uint32(bits).view(np.float32)) / 0.93
+def _in_cells(surface: Surface, cells: _Cells, columns: int) -> Array:
+    """The radius at the middle of each cell, with that many cells round the bar."""
+    grid = surface.grid
+    rows = np.minimum((np.arange(len(cells.counts)) + 0.5) * cells.length / grid.step, grid.rows - 1).astype(int)
+    return np.asarray(surface.radius[rows, grid.columns // (2 * columns) :: grid.columns // columns])
+
+
+def _slopes(surface: Surface, cells: _Cells) -> Array:
+    """Of half cells. Round the bar only the mean outline counts, since the edge of a second skin is a slope too."""
+    radius = _in_cells(surface, cells, 2 * _COLUMNS)
+    along = ndimage.morphological_gradient(radius, (3, 1), mode=ON_BAR) / (2 * cells.length)
+    outline = np.median(surface.radius[:: max(surface.grid.rows // 40, 1)], axis=0)
+    around = np.abs(np.diff(outline, append=outline[0])).reshape(2 * _COLUMNS, -1).max(axis=1) / surface.grid.arc
+    return np.asarray(np.hypot(2 * along, ndimage.maximum_filter(around, 3, mode="wrap") / 2))
+
+
+def _scatter(heights: Array, fate: Array, cells: _Cells, radius: Array) -> tuple[float, float]:
+    """Of the points about the surface: in the most level cells, which is the scanner's noise, and in all.
+
+    On a rib or in a pit, a smoothed surface misses exact points too. Each point pulls the surface towards itself, which
+    hides about 7 % of its scatter.
+    """
+    relief = ndimage.morphological_gradient(radius, 3, mode=ON_BAR)
+    is_filled = cells.counts >= median(cells.counts[cells.counts > 0]) / 2
+    is_level = is_filled & (relief <= quantile(relief[is_filled], _LEVEL))
+    stride = len(heights) // _POINTS_FOR_NOISE + 1
+    sizes, is_kept = np.abs(heights[::stride]) * (MAD_TO_SIGMA / 0.93), fate[::stride] == Fate.KEPT
+    misfit = float(median(sizes[is_kept]))
+    return min(misfit, float(median(sizes[is_kept & is_level.ravel()[cells.of_point[::stride]]]))), misfit
 
 
 def _sort_into_cells(points: Unrolled, grid: Grid, density: float) -> _Cells:
@@ -172,7 +219,7 @@ def _gentle_parts(raised: Array, cells: _Cells, diameter: float) -> Array:
     for axis, shift in ((0, 1), (0, -1), (1, 1), (1, -1)):
         step = np.abs(outer - np.roll(outer, shift, axis)) > limit
         abrupt[3:-3] |= step[3:-3]  # the cut ends are steps too
-    labels = labels_of(raised, by_corners=True)
+    labels, _ = ndimage.label(raised, np.ones((3, 3)))
     return np.asarray(raised & ~np.isin(labels, labels[raised & abrupt]))
 
 
@@ -191,13 +238,13 @@ def _envelope(inner: Array, usable: Array) -> Array:
     stride = 4
     filled = np.where(usable, inner, overall)[::stride]
     window = int(_ENVELOPE_LENGTH / _CELL_LENGTH / stride) | 1
-    running = running_median(filled, min(window, len(filled) | 1))
-    running = running_max(np.maximum(running, overall), (3, 3), ON_BAR)
+    running = ndimage.median_filter(filled, (min(window, len(filled) | 1), 1))
+    running = ndimage.maximum_filter(np.maximum(running, overall), (3, 3), mode=ON_BAR)
     return np.asarray(running[np.arange(len(inner)) // stride])
 
 
 def _widen(mask: Array, rows: int, columns: int) -> Array:
-    return running_max(mask, (2 * rows + 1, 2 * columns + 1), ON_BAR)
+    return np.asarray(ndimage.maximum_filter(mask, (2 * rows + 1, 2 * columns + 1), mode=ON_BAR))
 
 
 def _grow(mask: Array, within: Array) -> Array:

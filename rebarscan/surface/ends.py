@@ -5,10 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from rebarscan._numerics.arrays import MAD_TO_SIGMA, Array, median, quantile
-from rebarscan.centreline import Fate, Unrolled
+from rebarscan.centreline import Unrolled
+from rebarscan.fate import Fate
 
 _SECTORS = 16
 _SEARCH = 1.5  # diameters either side of the last ring
+_TAPERED = 0.85  # of the radius; an end that is thinner may be on its way to a point
+_LONGEST_LIP = 0.13  # diameters, of a fracture
 _MARGIN = 0.3  # mm; scanners round an edge off over about this
 
 
@@ -22,8 +25,25 @@ class End:
     lip: float = 0.0  # mm by which its rim stands beyond the last whole section
 
 
-def find_end(points: Unrolled, near: float, outward: int, radius: float, diameter: float, inward_room: float) -> End:
-    """The end close to station `near`. `outward` is -1 for the first end and 1 for the last."""
+def follow_to_end(points: Unrolled, near: float, outward: int, radius: float, diameter: float, room: float) -> End:
+    """The end close to station `near`, where the bar has that radius. `outward` is -1 for the first end, or else 1.
+
+    The side of a pointed end passes for its face, so that is followed, with an ever smaller radius.
+    """
+    end = _find_end(points, near, outward, radius, diameter, room)
+    for _ in range(3):
+        last = points.between(*sorted((end.whole, end.whole - outward * _MARGIN)))
+        radii = points.radius[last][points.fate[last] == Fate.KEPT]
+        if not len(radii) or (radius := quantile(radii, 0.7)) > _TAPERED * diameter / 2:
+            break
+        farther = _find_end(points, end.whole, outward, radius, diameter, radius)
+        if outward * (farther.whole - end.whole) < _LONGEST_LIP * diameter:
+            break
+        end = farther
+    return end
+
+
+def _find_end(points: Unrolled, near: float, outward: int, radius: float, diameter: float, inward_room: float) -> End:
     inner, outer = min(_SEARCH * diameter, inward_room), _SEARCH * diameter
     part = points.between(*sorted((near - outward * inner, near + outward * outer)))
     out = outward * (points.station[part] - near)

@@ -5,7 +5,8 @@ import math
 import numpy as np
 
 from rebarscan._numerics.arrays import Array
-from rebarscan._numerics.jit import in_parallel, inlined_kernel, inner_kernel, kernel
+from rebarscan._numerics.jit import exact_kernel, inlined_kernel, kernel
+from rebarscan._numerics.threads import in_parallel
 from rebarscan.centreline import Centreline
 from rebarscan.centreline.unrolling import polar_coordinates
 from rebarscan.errors import RebarScanError
@@ -41,7 +42,7 @@ def cut_mesh(vertices: Array, faces: Array, line: Centreline, stations: Array, g
     angles = np.arange(guide.shape[1]) * 2 * np.pi / guide.shape[1]
     heights = np.full(guide.shape, band, np.float32)
     arguments = (vertices, faces, position, planes, np.column_stack([np.cos(angles), np.sin(angles)]), guide, heights)
-    in_parallel(_cut, len(stations), *arguments, grain=100, scratch=(np.empty((7, _EDGES)),))
+    in_parallel(_cut, len(stations), *arguments, grain=100)
     heights[heights == np.float32(band)] = 0
     heights += guide
     return heights
@@ -49,6 +50,7 @@ def cut_mesh(vertices: Array, faces: Array, line: Centreline, stations: Array, g
 
 @kernel
 def _areas(start: int, stop: int, vertices: Array, faces: Array, areas: Array) -> None:
+    """Of each triangle, in mm²: half the length of the cross product of two edges."""
     for f in range(start, stop):
         a, b, c = np.uint32(faces[f, 0]), np.uint32(faces[f, 1]), np.uint32(faces[f, 2])
         ux, uy, uz = vertices[b, 0] - vertices[a, 0], vertices[b, 1] - vertices[a, 1], vertices[b, 2] - vertices[a, 2]
@@ -59,6 +61,7 @@ def _areas(start: int, stop: int, vertices: Array, faces: Array, areas: Array) -
 
 @kernel
 def _share_out(areas: Array, density: float, bounds: Array) -> None:
+    """Face f gets the points from bounds[f] to bounds[f + 1], at `density` points to the mm²."""
     running, bounds[0] = 0.0, 0
     for f in range(len(areas)):
         running += areas[f]
@@ -108,9 +111,10 @@ def _turn(x: float, y: float) -> float:
 @kernel
 def _cut(
     start: int, stop: int, vertices: Array, faces: Array, position: Array, planes: Array,
-    rays: Array, guide: Array, heights: Array, edges: Array,
+    rays: Array, guide: Array, heights: Array,
 ) -> None:  # fmt: skip
     """Each face leaves an edge in each slice that it crosses."""
+    edges = np.empty((7, _EDGES))
     count = 0
     for f in range(len(faces)):
         a, b, c = np.uint32(faces[f, 0]), np.uint32(faces[f, 1]), np.uint32(faces[f, 2])
@@ -139,8 +143,9 @@ def _cut(
     _meet_rays(edges, count, rays, guide, heights)
 
 
-@inner_kernel
+@exact_kernel
 def _meet_rays(edges: Array, count: int, rays: Array, guide: Array, heights: Array) -> None:
+    """The radius in mm at which each ray u meets each edge from p to q: (p × q) / (p × u + u × q)."""
     for e in range(count):
         first = _turn(edges[_X0, e], edges[_Y0, e])
         swept = _turn(edges[_X1, e], edges[_Y1, e]) - first

@@ -4,14 +4,13 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+from scipy import ndimage
 
-from rebarscan._numerics.arrays import Array, median, within
-from rebarscan._numerics.filters import ON_BAR, gaussian_mean, running_max, running_mean
-from rebarscan._numerics.jit import in_parallel
+from rebarscan._numerics.arrays import ON_BAR, Array, median, within
+from rebarscan._numerics.threads import in_parallel
 from rebarscan.centreline import Unrolled
 from rebarscan.settings import Patches
 from rebarscan.surface import _gridding
-from rebarscan.surface.labelling import labels_of
 from rebarscan.surface.layers import Overlap
 
 _SEEN = 0.15  # of the usual weight: about one point spacing into a gap
@@ -32,7 +31,7 @@ class Grid:
     columns: int
     diameter: float
 
-    @property
+    @cached_property
     def stations(self) -> Array:
         return self.first + self.step * np.arange(self.rows)
 
@@ -73,15 +72,23 @@ class Surface:
     radius: Array  # (rows, columns) float32, gaps bridged
     seen: Array  # (rows, columns) bool
     spans: Array  # (2, rows, columns): width of the gap, along and around, where a cell is unseen
-    noise: float = 0.0  # standard deviation of the points about the surface
+    in_view: (
+        Array  # (rows, columns): 1 where the scanner could see the bar, small holes too; 0 behind concrete or a table
+    )
+    noise: float = 0.0  # standard deviation of the points about the surface, where that is level
+    misfit: float = 0.0  # the same everywhere, with the relief that is finer than the points are apart
     spacing: float = 0.0  # side of the square that one point stands for
     overlap: Overlap | None = None
-    window: Array | None = None  # (rows, columns) bool: what is in view, small holes too; None if all sides are
 
-    @property
+    @cached_property
     def share_in_view(self) -> Array:
         """Of each row."""
-        return np.ones(self.grid.rows) if self.window is None else self.window.mean(axis=1)
+        return np.asarray(np.count_nonzero(self.in_view, axis=1) / self.grid.columns)
+
+    @property
+    def is_whole(self) -> bool:
+        """Whether all sides are in view."""
+        return bool(self.share_in_view.min() == 1)
 
     def doubled(self) -> Array | None:
         """For each column, the variance that two passes which do not meet give the surface; None if they meet."""
@@ -114,15 +121,15 @@ class Mesher:
         near = weight > _SEEN * grid.step * grid.arc / closest**2
         mean = bridged(grid, mean, near).radius
         for _ in range(_RELAXATIONS):  # takes out the streaks of bridging along rows and columns
-            mean = np.where(near, mean, running_mean(mean, (3, 3), ON_BAR))
+            mean = np.where(near, mean, ndimage.uniform_filter(mean, (3, 3), mode=ON_BAR))
         return mean
 
-    def sharpen(self, surface: Surface, heights: Array, noise: float) -> Surface:
+    def sharpen(self, surface: Surface, heights: Array, misfit: float) -> Surface:
         """Add the smoothed misfit (Tukey's twicing): this undoes the rounding of pits to second order.
 
         Ribs have sharper edges, so it is repeated while the misfit holds more than noise.
         """
-        structure = max(_STRUCTURE * noise, _FAINTEST_EDGE * self.grid.diameter)
+        structure = max(_STRUCTURE * misfit, _FAINTEST_EDGE * self.grid.diameter)
         for remaining in reversed(range(_SHARPENINGS)):
             correction = self._between_points(heights, self.closest) if self.closest else self.local_mean(heights)[0]
             surface = bridged(self.grid, surface.radius + correction, surface.seen)
@@ -140,9 +147,8 @@ class Mesher:
     def local_mean(self, values: Array) -> tuple[Array, Array]:
         grid, sums = self.grid, self._sums(values)
         taps = _taps(self.widths[0] / grid.step, grid.rows), _taps(self.widths[1] / grid.arc, grid.columns // 2)
-        line = np.empty(grid.columns + len(taps[1]), np.float32)
         smoothed = np.zeros((2, grid.rows, grid.columns), np.float32)
-        in_parallel(_gridding.blur, grid.rows, sums, *taps, smoothed, grain=_ROWS_PER_THREAD, scratch=(line,))
+        in_parallel(_gridding.blur, grid.rows, sums, *taps, smoothed, grain=_ROWS_PER_THREAD)
         total, weight = smoothed
         weight += np.float32(1e-20)
         return np.divide(total, weight, out=total), weight
@@ -154,10 +160,12 @@ class Mesher:
                       grid.columns, grid.diameter)  # fmt: skip
         cell = np.array([grid.step, grid.arc])
         _, weight = Mesher(self.points, middle, self.spacing, self.widths).local_mean(self.points.radius)
-        usual = running_mean(weight, tuple(int(2 * _WIDEST_SCAN_LINES / size) for size in cell), ("reflect", "wrap"))
+        usual = ndimage.uniform_filter(
+            weight, tuple(int(2 * _WIDEST_SCAN_LINES / size) for size in cell), mode=("reflect", "wrap")
+        )
 
         def unevenness(extra: Array) -> float:
-            blurred = gaussian_mean(gaussian_mean(weight, extra[0] / grid.step), extra[1] / grid.arc, 1, "wrap")
+            blurred = ndimage.gaussian_filter(weight, extra / cell, mode=("reflect", "wrap"))
             return float(median(np.abs(blurred - usual) / (usual + 1e-9)))
 
         extra = np.zeros(2)
@@ -173,8 +181,8 @@ class Mesher:
 
     def _without_islands(self, seen: Array) -> Array:
         """A few points alone in a gap are strays, though nothing beside them says so."""
-        rows = np.flatnonzero(running_max(~seen.all(axis=1), 3))
-        labels = labels_of(seen[rows])
+        rows = np.flatnonzero(ndimage.maximum_filter(~seen.all(axis=1), 3))
+        labels, _ = ndimage.label(seen[rows])
         smallest = _ISLAND * self.widths[0] * self.widths[1] / (self.grid.step * self.grid.arc)
         seen[rows] &= (np.bincount(labels.ravel(), minlength=1) >= min(smallest, self.grid.columns))[labels]
         return seen
@@ -198,7 +206,7 @@ def bridged(grid: Grid, radius: Array, seen: Array) -> Surface:
     spans = np.zeros((2, *radius.shape), np.float32)
     if len(rows := np.flatnonzero(~seen.all(axis=1))):
         _gridding.bridge(radius, seen, rows, grid.step, grid.arc, spans, *np.zeros((2, radius.shape[1]), np.int64))
-    return Surface(grid, radius, seen, spans)
+    return Surface(grid, radius, seen, spans, np.broadcast_to(True, radius.shape))
 
 
 def _taps(width: float, most: int) -> Array:

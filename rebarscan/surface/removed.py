@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from rebarscan._numerics.arrays import Array
-from rebarscan.centreline import Fate
+from rebarscan.fate import Fate
 from rebarscan.surface.scanned import Status
 from rebarscan.surface.slicing import SlicedBar
 
@@ -28,6 +28,7 @@ class Cleaning:
     pass_offset_mm: float
     slant_deg: list[float]
     lengths_mm: dict[str, float]
+    invented: int = 0
 
 
 def point_fates(bar: SlicedBar) -> Array:

@@ -2,20 +2,22 @@
 
 from dataclasses import dataclass, replace
 from enum import IntEnum
+from functools import cached_property
 
 import numpy as np
+from scipy import ndimage
 
-from rebarscan._numerics.arrays import Array, quantile
-from rebarscan._numerics.filters import running_max
-from rebarscan.centreline import Arc, Centreline, Fate, Track, Unrolled, find_bends, unroll
+from rebarscan._numerics.arrays import Array, quantile, within
+from rebarscan.centreline import Arc, Centreline, Track, Unrolled, find_bends, unroll
 from rebarscan.centreline.bends import choose_hook
 from rebarscan.centreline.tracking import SHORTEST_BAR
 from rebarscan.errors import RebarScanError
+from rebarscan.fate import Fate
 from rebarscan.settings import LARGEST_GRID, Patches, Settings
-from rebarscan.surface.breaks import broken_end, neck_rows
+from rebarscan.surface.breaks import Cut, broken_end, cuts_through, neck_rows, tapering_rows
 from rebarscan.surface.cleaning import clean_surface
-from rebarscan.surface.ends import End, find_end
-from rebarscan.surface.remeshing import Grid, Surface
+from rebarscan.surface.ends import End, follow_to_end
+from rebarscan.surface.remeshing import Grid, Surface, bridged
 from rebarscan.surface.strands import refuse_a_strand
 from rebarscan.surface.window import WIDEST_HOLE, check_arc, usual_arc
 
@@ -23,7 +25,10 @@ _CELL = 0.2  # mm; damage is read on cells no larger than about this, however co
 _FILLED = 0.025  # of the circumference; less is the ordinary space between points
 _BRIDGE_ALONG = 0.2  # diameters; a pit is seldom shorter
 _MOST_BRIDGED = 0.3  # of the circumference, in all gaps
+_MOST_COVERED = 0.42  # of the circumference: a third, and the rim round a cover
+_LEAST_LEFT = 0.25  # of the slices: the least covered ones are measured, however much mortar there is
 _LEAST_IN_VIEW = 0.6  # of the usual arc
+_ROUNDED_EDGE = 1.6  # spacings, over which a coarse scan rounds off a cut end
 _STEEPEST_TO_STRAIGHT_AXIS_DEG = 25
 
 
@@ -37,14 +42,16 @@ class Status(IntEnum):
     SQUASHED = 4
     EXCLUDED = 5
     GAP = 6
-    TRIMMED = 7
-    END = 8
+    COVERED = 7
+    TRIMMED = 8
+    END = 9
 
 
 @dataclass(frozen=True)
 class ScannedBar:
     cloud: Array  # (n, 3) in mm; for a mesh, points spread over its faces
     mesh: tuple[Array, Array] | None  # vertices and faces
+    track: Track
     points: Unrolled
     line: Centreline
     ends: tuple[End, End]
@@ -56,6 +63,7 @@ class ScannedBar:
     marked: tuple[Patches, Patches]  # by the user, as intact and as corroded
     broken: int | None  # the end, 0 or 1, at which it broke in tension
     neck: Array  # rows that drew in there
+    covered: Array  # (rows, columns): something lies on the steel there, so the cell counts as unseen
 
     @property
     def length(self) -> float:
@@ -79,6 +87,39 @@ class ScannedBar:
         """Rows that enter the statistics: measured, and slices of the profile."""
         return np.asarray(self.measured & (np.arange(len(self.status)) % self.stride == 0))
 
+    @cached_property
+    def holes(self) -> Array:
+        """Cells of measured slices that faced the scanner, and that it missed."""
+        return np.asarray(self.surface.in_view & ~self.surface.seen & ~self.covered & self.measured[:, None])
+
+    @cached_property
+    def cuts(self) -> list[Cut]:
+        """Where corrosion has cut it through."""
+        return cuts_through(self.surface, self.status <= Status.NOT_ROUND, self.ends, self.broken)
+
+    @cached_property
+    def tapers(self) -> Array:
+        """Rows that corrosion has narrowed towards an end or a cut."""
+        return tapering_rows(self.surface, self.status <= Status.NOT_ROUND, self.cuts, self.broken)
+
+    def unbroken(self) -> "ScannedBar":
+        """With what seemed a neck and a fracture counted as any other slices."""
+        start, end = (each.whole + side * self.surface.grid.step for each, side in zip(self.ends, (1, -1), strict=True))
+        in_face = (self.status == Status.END) & within(self.stations, [(start, end)])
+        status = np.where(in_face, Status.OK, self.status).astype(np.uint8)
+        return replace(self, status=status, broken=None, neck=np.zeros_like(self.neck))
+
+    def with_covers(self, covered: Array) -> "ScannedBar":
+        """With those cells unseen. A slice is bridged under a small cover, as over a small gap, or else left out."""
+        scanned, covered = self.surface, covered & self.surface.in_view
+        under = bridged(scanned.grid, scanned.radius.copy(), ~covered).radius
+        surface = replace(scanned, radius=under, seen=scanned.seen & ~covered)
+        share = covered.mean(axis=1) / np.maximum(scanned.share_in_view, 0.01)
+        is_hidden = share > max(_MOST_COVERED, quantile(share[self.measured], _LEAST_LEFT))
+        is_hidden |= (share > 0) & (self.status == Status.GAP)
+        status = np.where(is_hidden & (self.status < Status.COVERED), Status.COVERED, self.status)
+        return replace(self, surface=surface, status=status.astype(np.uint8), covered=covered)
+
     def row_at(self, station: Array | float) -> Array:
         return np.asarray(np.clip(np.rint(station / self.surface.grid.step), 0, len(self.status) - 1), np.intp)
 
@@ -94,24 +135,46 @@ class ScannedBar:
 
     @property
     def hook(self) -> Arc | None:
-        return choose_hook(self.bends, 0, self.length, self.diameter)
+        """The last bend of that size: the stations were laid to run towards it."""
+        is_hooked = choose_hook(self.bends, 0, self.length, self.diameter) is not None
+        return [bend for bend in self.bends if bend.is_hook][-1] if is_hooked else None
 
 
-def scan_surface(
-    cloud: Array,
-    mesh: tuple[Array, Array] | None,
-    track: Track,
-    axis: tuple[Centreline, float, float],
-    settings: Settings,
-) -> ScannedBar:
-    """`axis` is the centreline, with the stations of the track's first and last whole ring."""
-    line, first, last = axis
+@dataclass(frozen=True)
+class Traced:
+    """A bar's points, unrolled about its axis."""
+
+    cloud: Array
+    mesh: tuple[Array, Array] | None
+    track: Track
+    axis: tuple[Centreline, float, float]  # with the stations of the track's first and last whole ring
+    points: Unrolled
+
+    @classmethod
+    def of(
+        cls,
+        cloud: Array,
+        mesh: tuple[Array, Array] | None,
+        track: Track,
+        axis: tuple[Centreline, float, float],
+        invented: Array | None = None,
+    ) -> "Traced":
+        """`invented` are the numbers of the points that software made up."""
+        points = unroll(cloud, axis[0])
+        if invented is not None and len(invented):
+            points.fate[np.isin(points.index, invented)] = Fate.INVENTED
+        return cls(cloud, mesh, track, axis, points)
+
+
+def scan_surface(traced: Traced, settings: Settings) -> ScannedBar:
+    """Find its ends, and clean and re-mesh what lies between them."""
+    cloud, track, points = traced.cloud, traced.track, traced.points
+    line, first, last = traced.axis
     bends = find_bends(line, first, last)
+    room = (last - first) / 2
+    ends = _end_near(points, line, track, first, -1, room), _end_near(points, line, track, last, 1, room)
     if settings.axis == "straight":
-        line, first, last = _straighten(line, first, last)
-        bends = []
-    points = unroll(cloud, line)
-    ends = _find_ends(points, line, track, first, last)
+        bends, (line, points, ends) = [], _on_a_straight_axis(traced, ends, settings)
     origin = ends[0].station
     if ends[1].station - origin < SHORTEST_BAR * line.diameter:
         raise RebarScanError("no bar found: the object is hardly longer than it is thick")
@@ -123,45 +186,72 @@ def scan_surface(
     grid, stride = _lay_grid(end.station, line.diameter, settings)
     status = _apply_limits(points, grid, start, end, settings)
     surface, touched = clean_surface(points, grid, track.density, settings.steel_patches)
-    if surface.window is None:
+    if surface.is_whole:
         refuse_a_strand(surface)
     elif settings.radius_min_mm is settings.radius_max_mm is None:
-        check_arc(
-            usual_arc(surface.window), bool(settings.diameter_mm or settings.nominal_area_mm2 or settings.other_scans)
-        )
+        check_arc(usual_arc(surface), bool(settings.diameter_mm or settings.nominal_area_mm2 or settings.other_scans))
     status = np.maximum(status, _gap_status(surface, touched))
+    status[np.minimum(grid.stations, end.station - grid.stations) < _ROUNDED_EDGE * surface.spacing] = Status.END
     if (status <= Status.FILLED).sum() * grid.step < 0.5 * line.diameter:
         raise RebarScanError(
             "too little of the bar is seen whole to measure; check its gaps, and any limits that were set"
         )
     forks = [float(line.stations[np.linalg.norm(line.poles - fork, axis=1).argmin()]) for fork in track.forks]
     marked = settings.intact_patches, settings.corroded_patches
-    broken, in_face = broken_end(surface, status <= Status.FILLED, (start, end))
-    status[in_face], neck = Status.END, np.zeros(grid.rows, bool)
+    broken, neck = None, np.zeros(grid.rows, bool)
+    if settings.loaded is not False:
+        broken, in_face = broken_end(surface, status <= Status.FILLED, (start, end))
+        status[in_face] = Status.END
     if broken is not None:
         neck[neck_rows(surface, status <= Status.FILLED, broken)] = True
+    bare = np.broadcast_to(False, surface.radius.shape)
     return ScannedBar(
-        cloud, mesh, points, line, (start, end), bends, forks, surface, status, stride, marked, broken, neck
-    )
+        cloud, traced.mesh, track, points, line, (start, end), bends, forks, surface, status, stride, marked, broken,
+        neck, bare,
+    )  # fmt: skip
 
 
-def _straighten(line: Centreline, first: float, last: float) -> tuple[Centreline, float, float]:
-    tangents = line.frames_at(np.linspace(first, last, 200))[:, 2]
+def _on_a_straight_axis(
+    traced: Traced, ends: tuple[End, End], settings: Settings
+) -> tuple[Centreline, Unrolled, tuple[End, End]]:
+    """The axis fits what lies within the limits of station. Beyond them the bar may bend, and keeps the end it had."""
+    (line, first, last), origin = traced.axis, ends[0].station
+    start = max(first, origin + (settings.station_min_mm or 0))
+    stop = min(last, origin + (np.inf if settings.station_max_mm is None else settings.station_max_mm))
+    if stop - start < line.diameter:
+        raise RebarScanError("too little of the bar lies within the limits of station for a straight axis")
+    tangents = line.frames_at(np.linspace(start, stop, 200))[:, 2]
     mean = tangents.mean(axis=0)
     if (tangents @ mean).min() < np.linalg.norm(mean) * np.cos(np.radians(_STEEPEST_TO_STRAIGHT_AXIS_DEG)):
-        raise RebarScanError("the bar is bent too much for a straight axis; leave out --axis straight")
-    straight = line.straightened(first, last)
-    first, last = (line.poles_at(np.array([first, last])) - straight.poles[0]) @ straight.frames[0, 2] + straight.start
-    return straight, first, last
+        raise RebarScanError(
+            "the bar is bent too much for a straight axis; leave out --axis straight, or end it before the bend with "
+            "--station-max"
+        )
+    is_limited = start > first, stop < last
+    within = line.stations.clip(start if is_limited[0] else None, stop if is_limited[1] else np.inf)
+    line = replace(line, poles=line.poles_at(within) + np.outer(line.stations - within, mean / np.linalg.norm(mean)))
+    straight = line.straightened(start, stop)
+
+    def moved(station: float) -> float:
+        return float(
+            (line.poles_at(np.array([station]))[0] - straight.poles[0]) @ straight.frames[0, 2] + straight.start
+        )
+
+    axis = straight, moved(first), moved(last)
+    points = Traced.of(traced.cloud, traced.mesh, traced.track, axis, traced.points.numbers_of(Fate.INVENTED)).points
+    own = (
+        replace(end, station=moved(end.station), whole=moved(end.whole))
+        if is_beyond
+        else _end_near(points, straight, traced.track, near, outward, (last - first) / 2)
+        for end, is_beyond, near, outward in zip(ends, is_limited, axis[1:], (-1, 1), strict=True)
+    )
+    return straight, points, (next(own), next(own))
 
 
-def _find_ends(points: Unrolled, line: Centreline, track: Track, first: float, last: float) -> tuple[End, End]:
-    def end_at(near: float, outward: int) -> End:
-        # In a neck the bar is thinner at its end than elsewhere.
-        ring = np.linalg.norm(track.centres - line.poles_at(np.array([near])), axis=1).argmin()
-        return find_end(points, near, outward, float(track.radii[ring]), line.diameter, (last - first) / 2)
-
-    return end_at(first, -1), end_at(last, 1)
+def _end_near(points: Unrolled, line: Centreline, track: Track, near: float, outward: int, room: float) -> End:
+    # In a neck the bar is thinner at its end than elsewhere.
+    ring = np.linalg.norm(track.centres - line.poles_at(np.array([near])), axis=1).argmin()
+    return follow_to_end(points, near, outward, float(track.radii[ring]), line.diameter, room)
 
 
 def _lay_grid(length: float, diameter: float, settings: Settings) -> tuple[Grid, int]:
@@ -206,12 +296,10 @@ def _gap_status(surface: Surface, touched: Array) -> Array:
     status[unseen > np.where(touched, 0, _FILLED)] = Status.FILLED
     rows = np.flatnonzero(unseen > _FILLED)
     along, around = surface.spans[:, rows]
-    long = along > _BRIDGE_ALONG * grid.diameter
-    if surface.window is not None:
-        long &= surface.window[rows]
-        status[in_view < _LEAST_IN_VIEW * quantile(in_view, 0.7)] = Status.GAP
+    long = (along > _BRIDGE_ALONG * grid.diameter) & surface.in_view[rows]
+    status[in_view < _LEAST_IN_VIEW * quantile(in_view, 0.7)] = Status.GAP
     wide = (long & (around > WIDEST_HOLE * np.pi * grid.diameter)).any(axis=1)
     status[rows[wide | (long.mean(axis=1) > _MOST_BRIDGED)]] = Status.GAP
     # The foot of a clamp's wall cannot be told from the bar.
-    status[touched & running_max(status == Status.GAP, grid.rows_in(8 * surface.spacing))] = Status.GAP
+    status[touched & ndimage.maximum_filter(status == Status.GAP, grid.rows_in(8 * surface.spacing))] = Status.GAP
     return status

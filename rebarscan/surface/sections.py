@@ -6,10 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from rebarscan._numerics.arrays import Array
-from rebarscan._numerics.jit import in_parallel, inner_kernel, kernel
+from rebarscan._numerics.jit import inlined_kernel, kernel
 from rebarscan._numerics.smoothing import cubic_taps
+from rebarscan._numerics.threads import in_parallel
 
-_CALIPERS = 180  # directions over half a turn
+_DEGREES = 360  # a caliper is tried at each
 
 
 @dataclass(frozen=True)
@@ -28,44 +29,54 @@ class Sections:
 
 def measure_sections(radius: Array, angles: int) -> Sections:
     """Sections of a surface (rows, columns), each re-meshed to a polygon of `angles` corners."""
-    sums = _sum_rows(radius, angles, True)
+    radius, widths = np.ascontiguousarray(radius, np.float32), np.empty((len(radius), 2))
+    in_parallel(_caliper_widths, len(radius), radius, *_corners(radius.shape[1], 2 * _DEGREES), widths, grain=100)
+    sums = _sum_rows(radius, angles)
     area = np.maximum(sums[:, 0], 1e-12)
     x, y = sums[:, 2] / area, sums[:, 3] / area
     xx, yy, xy = sums[:, 4] - area * x * x, sums[:, 5] - area * y * y, sums[:, 6] - area * x * y
     mean, half_range = (xx + yy) / 2, np.hypot((xx - yy) / 2, xy)
-    return Sections(sums[:, 0], sums[:, 1], np.c_[x, y], np.c_[mean - half_range, mean + half_range], sums[:, 7:])
+    return Sections(sums[:, 0], sums[:, 1], np.c_[x, y], np.c_[mean - half_range, mean + half_range], widths)
 
 
 def area_and_perimeter(radius: Array, angles: int) -> tuple[Array, Array]:
-    sums = _sum_rows(radius, angles, False)
+    """Of the same polygons, in mm² and mm."""
+    sums = _sum_rows(np.ascontiguousarray(radius, np.float32), angles)
     return sums[:, 0], sums[:, 1]
 
 
-def _sum_rows(radius: Array, angles: int, with_widths: bool) -> Array:
-    width, corner = radius.shape[1], np.arange(angles + 1) % angles
-    position, angle = corner * width / angles, 2 * np.pi * corner / angles
-    columns = ((np.floor(position)[:, None] + np.arange(-1, 3)) % width).astype(np.uint32)
-    taps = np.array([*cubic_taps(position % 1).T, np.cos(angle), np.sin(angle)]).T.copy()
-    jaws = np.arange(2 * _CALIPERS * with_widths) * np.pi / _CALIPERS
-    stride = 3 if angles % 3 == 0 and angles >= 2.5 * width else 1  # corners between the columns add no relief
-    sums, scratch = np.zeros((len(radius), 9)), np.empty((5, max(angles + 2, len(jaws))))
-    arguments = np.ascontiguousarray(radius, np.float32), columns, taps, np.array([np.cos(jaws), np.sin(jaws)]), stride
-    in_parallel(_polygon_sums, len(radius), *arguments, sums, grain=100, scratch=(scratch,))
+def _sum_rows(radius: Array, angles: int) -> Array:
+    sums = np.empty((len(radius), 7))
+    in_parallel(_polygon_sums, len(radius), radius, *_corners(radius.shape[1], angles), sums, grain=100)
     return sums
 
 
+def _corners(width: int, angles: int) -> tuple[Array, Array]:
+    """For each corner, and the first again: the four columns that give its radius; and their weights, cos θ, sin θ."""
+    corner = np.arange(angles + 1) % angles
+    position, angle = corner * width / angles, 2 * np.pi * corner / angles
+    columns = ((np.floor(position)[:, None] + np.arange(-1, 3)) % width).astype(np.uint32)
+    return columns, np.column_stack([cubic_taps(position % 1), np.cos(angle), np.sin(angle)]).copy()
+
+
+@inlined_kernel
+def _radius_at(radius: Array, row: int, columns: Array, taps: Array, corner: int) -> float:
+    """By cubic interpolation round the bar."""
+    total = 0.0
+    for k in range(4):
+        total += taps[corner, k] * radius[row, columns[corner, k]]
+    return total
+
+
 @kernel
-def _polygon_sums(
-    start: int, stop: int, radius: Array, columns: Array, taps: Array, calipers: Array, stride: int, sums: Array,
-    scratch: Array,
-) -> None:  # fmt: skip
-    """Each corner's radius comes from four `columns`. Its `taps` are their weights, and then its direction."""
-    corners, x, y = len(columns) - 1, scratch[0], scratch[1]
+def _polygon_sums(start: int, stop: int, radius: Array, columns: Array, taps: Array, sums: Array) -> None:
+    """Fill in each row's area, perimeter, ∫x dA, ∫y dA, ∫x² dA, ∫y² dA and ∫xy dA, in mm, by Green's theorem."""
+    corners = len(columns) - 1
+    x = np.empty(corners + 1)
+    y = np.empty(corners + 1)
     for row in range(start, stop):
         for j in range(corners + 1):
-            r = 0.0
-            for k in range(4):
-                r += taps[j, k] * radius[row, columns[j, k]]
+            r = _radius_at(radius, row, columns, taps, j)
             x[j], y[j] = r * taps[j, 4], r * taps[j, 5]
         area = perimeter = sum_x = sum_y = sum_xx = sum_yy = sum_xy = 0.0
         for j in range(corners):
@@ -80,42 +91,34 @@ def _polygon_sums(
             sum_xy += cross * (2 * x0 * y0 + x0 * y1 + x1 * y0 + 2 * x1 * y1)
         sums[row, 0], sums[row, 1], sums[row, 2], sums[row, 3] = area / 2, perimeter, sum_x / 6, sum_y / 6
         sums[row, 4], sums[row, 5], sums[row, 6] = sum_xx / 12, sum_yy / 12, sum_xy / 24
-        if calipers.shape[1]:
-            sums[row, 7], sums[row, 8] = _caliper_widths(corners, stride, calipers, scratch)
 
 
-@inner_kernel
-def _caliper_widths(corners: int, stride: int, calipers: Array, scratch: Array) -> tuple[float, float]:
-    """Graham's scan, which needs no sorting as the corners are in order of angle, then a walk round the hull."""
-    x, y, hull_x, hull_y, reach = scratch[0], scratch[1], scratch[2], scratch[3], scratch[4]
-    farthest, longest = 0, 0.0
-    for j in range(0, corners, stride):
-        square = x[j] * x[j] + y[j] * y[j]
-        if square > longest:
-            farthest, longest = j, square
-    size = 0
-    for step in range(farthest, farthest + corners + 1, stride):
-        at = np.uint32(step - corners * (step >= corners))
-        new_x, new_y = x[at], y[at]
-        while size > 1:
-            last, before = np.uint32(size - 1), np.uint32(size - 2)
-            from_x, from_y = hull_x[before], hull_y[before]
-            if (hull_x[last] - from_x) * (new_y - from_y) > (hull_y[last] - from_y) * (new_x - from_x):
+@kernel
+def _caliper_widths(start: int, stop: int, radius: Array, columns: Array, taps: Array, widths: Array) -> None:
+    """Fill in each row's least and greatest width in mm, from its radii ρ at each half degree.
+
+    A jaw at the angle θ touches at reach(θ) = max ρ(θ + φ) cos φ, and the width there is reach(θ) + reach(θ + 180°).
+    """
+    radii = np.empty((2, 3 * _DEGREES), np.float32)  # at whole degrees and between them; three turns spare the wrapping
+    reach = np.empty(_DEGREES, np.float32)
+    for row in range(start, stop):
+        least, greatest = np.inf, 0.0
+        for corner in range(2 * _DEGREES):
+            j, half = corner // 2, corner % 2
+            r = _radius_at(radius, row, columns, taps, corner)
+            radii[half, j] = radii[half, j + _DEGREES] = radii[half, j + 2 * _DEGREES] = r
+            least, greatest = min(least, r), max(greatest, r)
+        reach[:] = 0
+        for aside in range(_DEGREES // 2):
+            cosine = np.float32(taps[aside, 4])
+            if greatest * cosine < least:  # no steel farther aside can touch the jaw
                 break
-            size -= 1
-        hull_x[size], hull_y[size] = new_x, new_y
-        size += 1
-    jaws, corner, least, greatest = calipers.shape[1], 0, np.inf, 0.0
-    first_jaw = (farthest * jaws + corners - 1) // corners
-    for step in range(jaws):
-        jaw, best = np.uint32(first_jaw + step - jaws * (first_jaw + step >= jaws)), -np.inf
-        while corner < size:
-            own = hull_x[np.uint32(corner)] * calipers[0, jaw] + hull_y[np.uint32(corner)] * calipers[1, jaw]
-            if own < best:
-                break
-            best, corner = own, corner + 1
-        reach[step], corner = best, corner - 1
-        if step >= _CALIPERS:
-            width = best + reach[step - _CALIPERS]
+            whole, half = aside // 2, aside % 2
+            for j in range(_DEGREES):
+                farther = max(radii[half, _DEGREES + j + whole], radii[half, _DEGREES + j - whole - half])
+                reach[j] = max(reach[j], cosine * farther)
+        least, greatest = np.inf, 0.0
+        for j in range(_DEGREES // 2):
+            width = reach[j] + reach[j + _DEGREES // 2]
             least, greatest = min(least, width), max(greatest, width)
-    return least, greatest
+        widths[row, 0], widths[row, 1] = least, greatest

@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from rebarscan._numerics.arrays import Array
-from rebarscan._numerics.jit import on_spare_core
 from rebarscan._numerics.smoothing import resample_round
+from rebarscan._numerics.threads import on_spare_core
 from rebarscan.centreline import Centreline
 from rebarscan.errors import RebarScanError
 from rebarscan.settings import Settings
@@ -24,13 +24,13 @@ class SlicedBar(ScannedBar):
     sections: Sections
 
 
-def start_slicing(bar: ScannedBar, settings: Settings) -> Callable[[Surface, Array], SlicedBar]:
-    """Returns what finishes the job, given the surface without residue and the rows that are squashed.
+def start_slicing(bar: ScannedBar, settings: Settings) -> Callable[[ScannedBar, Surface, Array], SlicedBar]:
+    """Returns what finishes the job, given the bar with its covers marked, its bare surface, and its squashed rows.
 
     Meanwhile the sections are measured, on a mesh's own faces; later only the rows that changed are done again.
     """
     angles, scanned = settings.angles, bar.surface
-    mesh = bar.mesh if scanned.window is None else None  # on a bar seen in part, the intact surface fills the rest
+    mesh = bar.mesh if scanned.is_whole else None  # on a bar seen in part, the intact surface fills the rest
 
     def as_scanned() -> tuple[Array, Sections]:
         radius = slice_mesh(mesh, bar.line, scanned, angles) if mesh else scanned.radius
@@ -48,7 +48,7 @@ def start_slicing(bar: ScannedBar, settings: Settings) -> Callable[[Surface, Arr
                 getattr(sections, name)[rows] = values
         return sections
 
-    def finish(steel: Surface, squashed: Array) -> SlicedBar:
+    def finish(bar: ScannedBar, steel: Surface, squashed: Array) -> SlicedBar:
         sections, status = sections_of(steel), np.where(squashed, np.maximum(bar.status, Status.SQUASHED), bar.status)
         status[bar.neck] = Status.NECK
         status[(status <= Status.FILLED) & (sections.circularity <= settings.min_circularity)] = Status.NOT_ROUND

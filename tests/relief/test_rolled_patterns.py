@@ -108,14 +108,12 @@ def test_a_pit_between_two_indents_does_not_move_them(station):
 
 @pytest.mark.parametrize("seed", [2104, 2117], ids=["one end too short for a ramp", "rolling hides the toe"])
 def test_the_ends_of_a_gradual_zone_lie_in_their_intervals(seed):
-    found, doubted = rolled.trial("no plateau", seed)
-    miss = found.get("zone ends, mm")  # a peak of 2 % with no jump may be left undecided
-    assert abs(miss.size) <= miss.interval if miss else "yield_zones" in doubted
+    found, _ = rolled.trial("no plateau", seed)
+    assert abs(found["zone ends, mm"].size) <= found["zone ends, mm"].interval < 30
 
 
 def test_a_gradual_zone_that_passes_for_the_drift_of_rolling_raises_a_doubt():
-    found, doubted = rolled.trial("no plateau", 2111)
-    assert "yield_zones" in doubted or not found["yield zones too many or few"].is_wrong
+    assert "yield_zones" in rolled.trial("no plateau", 2111)[1]
 
 
 def test_shallow_corrosion_beside_a_zone_is_no_yield_where_the_ribs_have_not_spread():

@@ -1,11 +1,10 @@
 import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
-from scipy import ndimage
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
-from rebarscan.surface import labels_of, patches
+from rebarscan.surface import patches
 
 
 @given(st.integers(0, 2**32 - 1), st.floats(0, 1))
@@ -17,13 +16,6 @@ def test_patches_are_the_seeded_components_of_a_cylinder(seed, density):
     pairs = pairs[mask.ravel()[pairs].all(axis=1)]
     _, label = connected_components(coo_array((np.ones(len(pairs)), pairs.T), (108, 108)), directed=False)
     expected = {frozenset(np.flatnonzero(label == each)) for each in label[seeds.ravel()]}
-    found = {frozenset(c for row, start, stop in runs for c in cell[row, start:stop]) for runs in patches(mask, seeds)}
-    assert found == expected
-
-
-@given(st.integers(0, 2**32 - 1), st.floats(0, 1), st.booleans())
-def test_labels_part_a_plane_as_scipys_do(seed, density, by_corners):
-    mask = np.random.default_rng(seed).random((9, 12)) < density
-    ours, theirs = labels_of(mask, by_corners).ravel(), ndimage.label(mask, np.ones((3, 3)) if by_corners else None)[0]
-    assert ((ours[:, None] == ours) == (theirs.ravel()[:, None] == theirs.ravel())).all()
-    assert ((ours > 0) == mask.ravel()).all()
+    labels, count = patches(mask, seeds)
+    assert {frozenset(cell[labels == number]) for number in range(1, count + 1)} == expected
+    assert patches(mask, seeds, fewest_cells=3)[1] == sum(len(each) >= 3 for each in expected)

@@ -45,7 +45,8 @@ def test_areas_equal_exact_sections(name, closed):
         Bar(legs=(Leg(170, bend),)).place(170 * share, radius * np.cos(angle), radius * np.sin(angle))
     )
     faces = tube_faces(rings, columns, closed)
-    result = rebarscan.analyze(rebarscan.Scan(vertices, faces))
+    all_of_it = [[0, 200, 0, 360]] * (name == "pen with a cap")  # or the cap is left out as a cover
+    result = rebarscan.analyze(rebarscan.Scan(vertices, faces), steel_patches=all_of_it)
     profile = result.profile
 
     centres = np.c_[profile["x_mm"], profile["y_mm"], profile["z_mm"]]

@@ -24,7 +24,8 @@ def test_slices_agree_with_shapely(seed, size, roughness):
     hull = shapely.get_coordinates(polygon.convex_hull)
     normals = np.diff(hull, axis=0)[:, ::-1] * [1, -1]
     least = np.ptp(hull @ (normals / np.linalg.norm(normals, axis=1, keepdims=True)).T, axis=0).min()
-    assert least - 1e-9 <= sections.widths[0, 0] <= least * (1 + np.radians(0.5))
+    assert np.float32(least) - 2 * np.spacing(np.float32(least)) <= sections.widths[0, 0]
+    assert sections.widths[0, 0] <= least * (1 + np.radians(0.5))
     assert sections.widths[0, 1] == pytest.approx(np.linalg.norm(hull[:, None] - hull, axis=2).max(), rel=4e-5)
 
 
