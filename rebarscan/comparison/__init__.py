@@ -1,7 +1,18 @@
-"""From a first fit of the bar, and a reference or an earlier scan, to the model that its strain is read against."""
+"""From a first fit of the bar, and all that is known of it besides, to the model that its strain is read against."""
 
 from rebarscan.comparison.before import EarlierScan, Registered
 from rebarscan.comparison.compared import ComparedBar, compare
-from rebarscan.comparison.reference import BATCH_SPREAD, PIECE_SPREAD, OutsideKnowledge
+from rebarscan.comparison.original_size import SPREADS, TYPED, SizeReading, combined
+from rebarscan.comparison.reference import OutsideKnowledge
 
-__all__ = ["BATCH_SPREAD", "PIECE_SPREAD", "ComparedBar", "EarlierScan", "OutsideKnowledge", "Registered", "compare"]
+__all__ = [
+    "SPREADS",
+    "TYPED",
+    "ComparedBar",
+    "EarlierScan",
+    "OutsideKnowledge",
+    "Registered",
+    "SizeReading",
+    "combined",
+    "compare",
+]

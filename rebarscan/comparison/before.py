@@ -7,8 +7,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from rebarscan._numerics.arrays import Array
-from rebarscan._numerics.jit import in_parallel, kernel
+from rebarscan._numerics.jit import kernel
 from rebarscan._numerics.smoothing import interpolate_rows, resample_round, smooth
+from rebarscan._numerics.threads import in_parallel
 from rebarscan.comparison.registration import Registration, register, signature
 from rebarscan.errors import RebarScanError
 from rebarscan.relief.pattern import RolledPattern
@@ -48,7 +49,7 @@ class EarlierScan:
             weight[np.abs(steel.grid.stations - mark.station_mm) < steel.grid.diameter] *= (
                 pattern.row_of != mark.row - 1
             )
-        has_texture = texture > max(3 * steel.noise * steel.spacing / (steel.grid.diameter / 10), 0.004)
+        has_texture = texture > max(3 * steel.misfit * steel.spacing / (steel.grid.diameter / 10), 0.004)
         has_own_ribs = pattern.detail is not None and float(pattern.detail[::7].std()) > 0.006 * pattern.rib_height
         return cls(bare, relief, weight, lost, marks, has_texture, has_own_ribs)
 
@@ -95,7 +96,7 @@ class Registered:
         laid = np.empty((own.grid.rows, own.grid.columns), np.float32)
         rows = np.clip(self.registration.stations / self.earlier.pattern.grid.step, 0, len(values) - 1.001)
         arguments = np.ascontiguousarray(values), rows, self.registration.turn % 1, laid
-        in_parallel(_warp, len(laid), *arguments, grain=200, scratch=(np.empty(2 * values.shape[1] + 2, np.float32),))
+        in_parallel(_warp, len(laid), *arguments, grain=200)
         return laid
 
     def moved(self, pattern: RolledPattern, better: RolledPattern) -> Registered:
@@ -182,7 +183,7 @@ def _refuse_unlike(old: RolledPattern, own: RolledPattern, usable: Array) -> Non
         raise _another_bar("it has ribs, and that had none")
     if own.is_ribbed:
         now, then = np.mean(own.pitches(usable)), np.mean(old.pitches(np.arange(old.grid.rows)))
-        if not 0.98 < now / then < 1.15:
+        if not 0.98 < now * max(round(then / now), 1) / then < 1.15:  # worn ribs may show only a harmonic
             raise _another_bar(f"its ribs are {now:.1f} mm apart, and those were {then:.1f} mm")
     now, then = np.quantile(own.scale[usable], 0.7) * own.mean_radius, old.scale.max() * old.mean_radius
     if (now / then) ** 2 > 1 + _THICKER:
@@ -198,8 +199,10 @@ def _relief(pattern: RolledPattern, surface: Surface, usable: Array) -> tuple[Ar
 
 
 @kernel
-def _warp(start: int, stop: int, values: Array, rows: Array, turn: Array, laid: Array, ring: Array) -> None:
+def _warp(start: int, stop: int, values: Array, rows: Array, turn: Array, laid: Array) -> None:
+    """Interpolate `values` at the fractional `rows`, with each ring turned by its share of a full `turn`."""
     columns = values.shape[1]
+    ring = np.empty(2 * columns + 2, np.float32)
     for i in range(start, stop):
         row = int(rows[i])
         for j in range(columns):

@@ -8,7 +8,7 @@ import numpy as np
 
 from rebarscan._numerics.arrays import Array
 from rebarscan.comparison.before import Registered, find_on_earlier
-from rebarscan.comparison.reference import OutsideKnowledge, with_template_of
+from rebarscan.comparison.reference import OutsideKnowledge, are_alike, with_template_of
 from rebarscan.intact import IntactSurface, RolledBar, Sizes, lay_out_intact
 
 _AMPLE = 0.25  # of the surface intact
@@ -24,23 +24,30 @@ class ComparedBar:
 
     @property
     def known_size(self) -> float | None:
-        return self.model.pattern.size_of(self.known.area) if self.known else None
+        """The mean radius in mm that gives the area which is known from outside."""
+        return self.model.pattern.size_of(self.known.size.area) if self.known else None
 
     def intact_surface(self, sizes: Sizes) -> IntactSurface:
+        """The last fit, for this strain, on the scan's own grid."""
         if self.registered:
             return self._earlier_surface(self.registered, sizes)
-        fit = self.model.stiff(sizes)
+        fit = self.model.stiff(sizes, self.found)
         if not self.found:
             # The envelope is the least that the bar can have been, and its ups and downs are corrosion's.
-            size = max(float(np.median(fit.size / sizes.thinning)), self.known_size or 0)
+            envelope = float(np.median(fit.size / sizes.thinning))
+            size = max(envelope, self.known_size or 0)
             fit = replace(fit, size=size * sizes.thinning, forming=fit.forming * [0, 1, 1, 1, 1])
-        return lay_out_intact(self.model, fit, sizes, self.found)
+            if self.known:  # which has drawn that fit outwards
+                envelope = min(envelope, float(np.quantile(self.model.free.size / sizes.thinning, 0.95)))
+            return replace(lay_out_intact(self.model, fit, sizes, False), envelope=(envelope / size) ** 2)
+        return lay_out_intact(self.model, fit, sizes, True)
 
     def _earlier_surface(self, registered: Registered, sizes: Sizes) -> IntactSurface:
         """It is the intact one, point by point. Only the axis is left to fit."""
         model, size = self.model, sizes.rolled * sizes.thinning
         # With no intact steel the bar touches nothing, and only its envelope shows where its axis lies.
-        start = replace(sizes.start, forming=sizes.start.forming * self.found)
+        start = model.start_for(sizes, self.found)
+        start = replace(start, forming=start.forming * self.found)
         fit = (
             model.fitter.centred(start, size, np.zeros(2))
             if self.found
@@ -55,6 +62,7 @@ class ComparedBar:
 
 
 def compare(model: RolledBar, known: OutsideKnowledge | None) -> ComparedBar:
+    """Refine the model: on an earlier scan if it matches one, and otherwise on its own surface."""
     if known and known.earlier:
         ample = model.shows_intact_steel(known.texture) and model.intact_share > _AMPLE
         if registered := find_on_earlier(
@@ -63,7 +71,7 @@ def compare(model: RolledBar, known: OutsideKnowledge | None) -> ComparedBar:
             return _with_earlier_scan(model, registered, known)
     model = model.refined()
     found = model.shows_intact_steel(known.texture if known else None)
-    if not found and known and known.pattern and known.pattern.is_ribbed == model.pattern.is_ribbed:
+    if not found and known and known.pattern and are_alike(model.pattern, known.pattern):
         pattern = with_template_of(model.pattern, known.pattern)
         model = model.with_pattern(replace(pattern, scale=np.ones(len(model.usable))))
     return ComparedBar(model, found, known)

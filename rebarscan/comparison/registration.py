@@ -5,9 +5,10 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import ndimage
+from scipy.fft import next_fast_len
 
-from rebarscan._numerics.arrays import Array, fast_length
-from rebarscan._numerics.filters import ON_BAR, running_mean
+from rebarscan._numerics.arrays import ON_BAR, Array
 from rebarscan._numerics.smoothing import smooth
 from rebarscan.relief.cells import block_means
 from rebarscan.surface import Grid
@@ -41,7 +42,8 @@ def signature(relief: Array, weight: Array, grid: Grid, diameter: float) -> Arra
     total, weight = np.diff(sums[:, row] + (edges - row)[:, None] * (sums[:, row + 1] - sums[:, row]), axis=1)
 
     def mean(values: Array, size: int) -> Array:
-        return running_mean(np.pad(values, ((1, 1), (0, 0))), (size, size), ON_BAR)[1:-1]  # zero beyond the ends
+        padded = np.pad(values, ((1, 1), (0, 0)))  # zero beyond the ends
+        return np.asarray(ndimage.uniform_filter(padded, size, mode=ON_BAR)[1:-1])
 
     weight = weight * grid.step / step
     fine = total * grid.step / step - weight * mean(total * grid.step / step, 5) / (mean(weight, 5) + 1e-6)
@@ -53,12 +55,10 @@ def register(later: Array, earlier: Array, stations: Array, diameter: float) -> 
     """From two signatures that run the same way. `stations` are those of the later scan."""
     step, block = diameter / _RINGS_PER_DIAMETER, min(_BLOCK, len(later))
     starts = np.linspace(0, len(later) - block, max(round(len(later) / block), 1)).round().astype(int)
-    size = (fast_length(len(earlier) + 2 * block), _SECTORS)
+    size = (next_fast_len(len(earlier) + 2 * block), _SECTORS)
     spectrum = np.fft.rfft2(np.pad(earlier, ((block, 0), (0, 0))), size)
     pieces = np.array([later[start : start + block] for start in starts])
-    scores = np.fft.irfft2(
-        np.fft.rfft2(pieces, size).conj() * spectrum, size
-    )  # by where the block starts, plus one block
+    scores = np.fft.irfft2(np.fft.rfft2(pieces, size).conj() * spectrum, size)  # by each block's start, plus one block
     scores /= scores[:, block : max(len(earlier), block + 1)].std(axis=(1, 2), keepdims=True) + 1e-9
     path = _best_path(np.minimum(scores, _STRONGEST + 0.05 * scores), np.diff(starts))
 

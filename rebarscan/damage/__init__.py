@@ -5,6 +5,7 @@ from rebarscan.damage.corrosion import Corrosion
 from rebarscan.damage.exposure import Exposure
 from rebarscan.damage.mass import Mass
 from rebarscan.damage.nominal import Chalmers, KnownSection, Nominal
+from rebarscan.damage.original import OriginalSize
 from rebarscan.damage.pits import Pit
 from rebarscan.damage.readings import OtherReading
 from rebarscan.damage.zones import YieldZone
@@ -17,6 +18,7 @@ __all__ = [
     "KnownSection",
     "Mass",
     "Nominal",
+    "OriginalSize",
     "OtherReading",
     "Pit",
     "YieldZone",

@@ -3,6 +3,8 @@
 `cells` is (3, rows, columns) on a coarser grid: the greatest depth, its place on the fine grid, and the volume lost.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from rebarscan._numerics.arrays import Array
@@ -14,26 +16,55 @@ _SPILT = 0.7  # of the greatest mean depth of water
 _AREA, _SUM, _VOLUME, _LEVEL, _FIRST, _LAST, _LEFT, _RIGHT, _BEST, _CLOSED, _IS_PIT = range(11)
 
 
+class PatchSizes(NamedTuple):
+    """One entry for each label."""
+
+    deepest: Array  # depth before yield, mm
+    place: Array  # of that, in the flat grid
+    volume: Array  # Σ depth · mean radius, mm²
+    first_row: Array
+    last_row: Array
+    covered: Array  # (labels, columns)
+
+    @classmethod
+    def empty(cls, labels: int, columns: int) -> "PatchSizes":
+        """Before any cell is counted."""
+        place, first_row, last_row = np.full((3, labels), -1)
+        return cls(np.zeros(labels), place, np.zeros(labels), first_row, last_row, np.zeros((labels, columns), bool))
+
+
 @kernel
 def measure(
-    runs: Array, depth: Array, radius: Array, unthinned: Array, rows: int, cell_of: Array, cells: Array, covered: Array
-) -> tuple[float, int, float]:
-    """A patch's depth before yield with its place, and Σ depth · mean radius. It marks the columns `covered`."""
-    deepest, at, volume = -1.0, 0, 0.0
-    for run in range(len(runs)):
-        row = runs[run, 0]
-        i, factor, first = row // rows, unthinned[row], row * depth.shape[1]
-        for column in range(np.uint32(runs[run, 1]), np.uint32(runs[run, 2])):
-            lost, j = depth[row, column], cell_of[column]
-            own, gone = lost * factor, lost * (radius[row, column] + lost / 2)
-            volume += gone
+    labels: Array, depth: Array, radius: Array, unthinned: Array, rows: int, cell_of: Array, cells: Array,
+    sizes: PatchSizes,
+) -> None:  # fmt: skip
+    """Add each labelled cell of the fine grid to its patch's `sizes`, and to its coarse cell.
+
+    The steel lost at a cell is depth · (radius + depth / 2) for each unit of angle and length. A row's depths are
+    multiplied by `unthinned` to give those before yield. A coarse cell spans `rows`, and `cell_of` gives its column.
+    """
+    deepest, place, volume, first_row, last_row, covered = sizes
+    for row in range(len(labels)):
+        i = row // rows
+        for column in range(labels.shape[1]):
+            patch = np.uint32(labels[row, column])
+            if patch == 0:
+                continue
+            j = cell_of[column]
+            before_yield = depth[row, column] * unthinned[row]
+            gone = depth[row, column] * (radius[row, column] + depth[row, column] / 2)
+            volume[patch] += gone
             cells[2, i, j] += gone
-            covered[column] = True
-            if own > cells[0, i, j]:
-                cells[0, i, j], cells[1, i, j] = own, first + column
-            if own > deepest:
-                deepest, at = own, first + column
-    return deepest, at, volume
+            covered[patch, column] = True
+            last_row[patch] = row
+            if first_row[patch] < 0:
+                first_row[patch] = row
+            if before_yield > cells[0, i, j]:
+                cells[0, i, j] = before_yield
+                cells[1, i, j] = row * labels.shape[1] + column
+            if before_yield > deepest[patch]:
+                deepest[patch] = before_yield
+                place[patch] = row * labels.shape[1] + column
 
 
 def outline(cells: Array, order: Array, least: float, step: float, longest: float) -> Array:

@@ -5,9 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from rebarscan._numerics.arrays import Array
+from rebarscan.damage import priors
+from rebarscan.intact import IntactSurface
 from rebarscan.notices import Notice, listed, notice
-
-_BARE, _LONGEST_BARE = 0.06, 2.0  # of the seen arc intact, on average from an end; and diameters
+from rebarscan.surface import SlicedBar
 
 
 @dataclass(frozen=True)
@@ -20,30 +21,34 @@ class Exposure:
     alike_min_area_mm2: float
 
 
-def exposure_of(loss_percent: Array, share: Array, unyielded: Array, nominal_area: float) -> Exposure:
-    """From the slices that count, with the share of each that is in view."""
+def exposure_of(loss_percent: Array, share: Array, unyielded: Array, nominal_area: float) -> Exposure | None:
+    """From the slices that count, with the share of each that is in view. None if that is all of it."""
+    if share.min() == 1:
+        return None
     alike = loss_percent / share
     levels = alike[unyielded] if unyielded.any() else alike
     mean, peak, lost, worst = np.clip([levels.mean(), levels.max(), alike.mean(), alike.max()], 0, 99.9).tolist()
     return Exposure(float(share.mean()), 360 * float(share.mean()), mean, peak, lost, nominal_area * (1 - worst / 100))
 
 
-def notice_on_exposure(exposure: Exposure) -> Notice:
+def notices_on_exposure(exposure: Exposure, bar: SlicedBar, intact: IntactSurface) -> list[Notice]:
+    """What the hidden side leaves open."""
     text = (
         f"Only {exposure.arc_deg:.0f}° of the bar is seen, so its corrosion and its pits are lower bounds. If the "
         f"hidden side is alike, the mean corrosion is {exposure.alike_mean_percent:.1f} % and the peak "
         f"{exposure.alike_peak_percent:.1f} %. The weakest section, the forces and the extremes rest on that. "
         "Chlorides come from the cover, so the hidden side is usually no worse, but that is an assumption."
     )
-    return notice("seen_in_part", text)
+    on_ends = _on_bare_ends(bar.stations[bar.counted], intact.intact_share[bar.counted], bar.diameter)
+    return [notice("seen_in_part", text), *(on_ends if intact.found else [])]
 
 
-def notices_on_bare_ends(stations: Array, intact_share: Array, diameter: float) -> list[Notice]:
+def _on_bare_ends(stations: Array, intact_share: Array, diameter: float) -> list[Notice]:
     """An arc cannot tell loss from an axis that leans away, so it needs intact steel on both sides of a stretch."""
     spans = []
     for along, share in ((stations, intact_share), (stations[::-1], intact_share[::-1])):
-        last = along[np.flatnonzero(np.cumsum(share - _BARE) < 0).max(initial=0)]
-        spans += [sorted((along[0], last))] * bool(abs(last - along[0]) > _LONGEST_BARE * diameter)
+        last = along[np.flatnonzero(np.cumsum(share - priors.BARE_ARC) < 0).max(initial=0)]
+        spans += [sorted((along[0], last))] * bool(abs(last - along[0]) > priors.LONGEST_BARE_END_D * diameter)
     text = (
         f"From {listed(spans)}, at an end of what is seen, hardly any steel is intact. The bar's axis is carried on "
         "straight there, so the loss may be too high or too low. Expose more of the bar."

@@ -1,15 +1,14 @@
 """The nominal section: from intact surface, from the user, or by the thesis's circularity rule."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from rebarscan._numerics.arrays import Array
-from rebarscan.comparison import OutsideKnowledge
+from rebarscan.comparison import TYPED, OutsideKnowledge, SizeReading
+from rebarscan.damage import priors
 from rebarscan.intact import IntactSurface
 from rebarscan.surface import SlicedBar, area_and_perimeter
-
-_CIRCULAR = 0.99
 
 
 @dataclass(frozen=True)
@@ -42,13 +41,27 @@ class KnownSection:
     outside: OutsideKnowledge
 
     @classmethod
-    def typed(cls, area: float, source: str) -> "KnownSection":
-        return cls(nominal_of(area, np.sqrt(4 * np.pi * area), source), OutsideKnowledge(area))
+    def of_circle(cls, area: float, source: str) -> "KnownSection":
+        """From an area in mm² alone."""
+        return cls(
+            nominal_of(area, np.sqrt(4 * np.pi * area), source), OutsideKnowledge((SizeReading.of(source, area),))
+        )
+
+    def and_also(self, more: "KnownSection") -> "KnownSection":
+        """Both together. Of two scans of rolled steel, this one's comes first."""
+        shown = self if self.outside.pattern or not more.outside.pattern else more
+        nominal = self.nominal if self.nominal.source in TYPED else shown.nominal
+        return KnownSection(nominal, replace(shown.outside, readings=(*self.outside.readings, *more.outside.readings)))
+
+    def besides(self, *readings: SizeReading) -> "KnownSection":
+        """With more that is known of the area."""
+        return replace(self, outside=replace(self.outside, readings=(*self.outside.readings, *readings)))
 
 
 def nominal_of(
     area: float, perimeter: float, source: str, area_std: float | None = None, perimeter_std: float | None = None
 ) -> Nominal:
+    """With the diameter of the circle of that area."""
     return Nominal(float(area), float(perimeter), float(np.sqrt(4 * area / np.pi)), area_std, perimeter_std, source)
 
 
@@ -73,7 +86,7 @@ def chalmers_rule(bar: SlicedBar, unyielded: Array, fallback: Nominal | None) ->
     if hook := bar.hook:
         rows &= (bar.stations < hook.start) | (bar.stations > hook.end)
     area, perimeter = bar.sections.area[rows], bar.sections.perimeter[rows]
-    circular = bar.sections.circularity[rows] >= _CIRCULAR
+    circular = bar.sections.circularity[rows] >= priors.CIRCULAR
     if circular.any():
         spreads = (float(v[circular].std(ddof=1)) if circular.sum() > 1 else None for v in (area, perimeter))
         nominal = nominal_of(area[circular].mean(), perimeter[circular].mean(), "chalmers", *spreads)

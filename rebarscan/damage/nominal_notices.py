@@ -1,118 +1,137 @@
 """Notices on the nominal section, on which every corrosion level and strain rests."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from rebarscan._numerics.arrays import COVERAGE
-from rebarscan.comparison import BATCH_SPREAD
-from rebarscan.damage.nominal import KnownSection, Nominal
+from rebarscan.damage import priors
+from rebarscan.damage.nominal import KnownSection
+from rebarscan.damage.original import ENVELOPE, OriginalSize
+from rebarscan.damage.sizing import Sizing
 from rebarscan.damage.uncertainty import hidden_layer, rim_error
 from rebarscan.intact import IntactSurface
 from rebarscan.notices import Notice, notice
 from rebarscan.relief import FEW_RIBS
-from rebarscan.strain import Strain
+from rebarscan.strain import SCARCE, Strain
 from rebarscan.surface import SlicedBar
 
-_REMEDY = "--reference, --nominal-area or --diameter"
-_SHORT_BASELINE = 1.5  # diameters of unyielded bar
-_LEVEL_BASELINE = 4  # the same if the strain has no jump, and its foot could be taken for unyielded bar
-_BLASTED = 0.022  # mm
-_SHALLOW = 0.004  # of the area, on a bar that looks intact; more is borne as the loss grows
-_SCARCE = 0.1  # of the surface; the least corroded tenth of a bar can pass for intact
-_SELDOM_INTACT, _WHOLE_SIDE = 0.02, 0.2  # of the length, and of the circumference
-NOMINAL_MISMATCH = 0.01  # of the area; twice the as-rolled spread
+SOURCES = {
+    "intact_surface": "the smooth surface", "largest_sections": "the largest sections that are left",
+    "diameter": "the diameter that was given", "nominal_area": "the area that was given", "reference": "the reference",
+    "before": "the earlier scan", "chalmers": "the thesis's rule", "joined_segments": "all segments of the bar",
+    "original_mass": "the original mass", "mass_per_length": "the mass per length", "batch": "other bars of the batch",
+}  # fmt: skip
 
 
 def notices_on_nominal(
-    bar: SlicedBar, intact: IntactSurface, strain: Strain, own: Nominal, known: KnownSection | None, nominal: Nominal
+    bar: SlicedBar, intact: IntactSurface, strain: Strain, sizing: Sizing, known: KnownSection | None, advice: str
 ) -> list[Notice]:
-    if intact.scanned_before and known and known.outside.earlier:
+    """`advice` names what would give the size better."""
+    original, earlier, notices = sizing.original, known.outside.earlier if known else None, []
+    if earlier and intact.scanned_before:
         text = "The bar had corroded already when it was scanned before. That loss is counted too, against its own fit."
-        return [notice("corroded_before", text)] * (known.outside.earlier.lost is not None)
-    if known and known.outside.earlier:
+        return [notice("corroded_before", text)] * (earlier.lost is not None) + _on_disagreement(original, advice)
+    if earlier:
         text = (
             "No marks, ribs or texture fix where this scan lies on the earlier one. That scan serves as a reference "
             "only: nothing is measured point by point, and it may be of another bar."
         )
-        rest = replace(known, outside=replace(known.outside, earlier=None))
-        return [notice("pose_not_fixed", text), *notices_on_nominal(bar, intact, strain, own, rest, nominal)]
+        notices.append(notice("pose_not_fixed", text))
     if strain.from_outside and strain.zones:
         text = "The whole scan is smooth and thinner than the nominal section, so all of it is taken as yielded."
-        return [notice("wholly_yielded", text)]
-    if nominal.source == "largest_sections":
+        return [*notices, notice("wholly_yielded", text)]
+    if original.source == ENVELOPE:
         text = (
             "The bar has no intact surface, so its nominal section is the envelope of what is left, and its "
-            f"corrosion is a lower bound. Give {_REMEDY}."
+            f"corrosion is a lower bound.{advice}"
         )
-        return [notice("no_intact_surface", text)]
-    notices = _on_own_surface(bar, intact, strain) if nominal.source == "intact_surface" else []
-    return notices + (_on_known_section(intact, own, known, nominal) if known else [])
+        notices.append(notice("no_intact_surface", text))
+    elif original.source == "intact_surface":
+        notices += _on_own_surface(bar, intact, strain, advice)
+    elif original.evidence[0].source == ENVELOPE:
+        text = f"The bar has no intact surface, so its corrosion rests on {SOURCES[original.source]}."
+        if intact.pattern.is_ribbed and not (known and known.outside.pattern):
+            text += " Its ribs were rolled higher than they now show."
+        notices.append(notice("size_from_outside", text))
+    # Corrosion takes ribs away, but adds none.
+    theirs = known.outside.pattern if known else None
+    if theirs and theirs.is_ribbed != intact.pattern.is_ribbed and (intact.found or intact.pattern.is_ribbed):
+        text = "Only one of this bar and its reference shows ribs; check that they are of one batch."
+        return [*notices, notice("reference_unlike", text)]
+    return notices + (_on_disagreement(original, advice) or _on_thinner_than_batch(original, advice))
 
 
-def _on_own_surface(bar: SlicedBar, intact: IntactSurface, strain: Strain) -> list[Notice]:
+def _on_own_surface(bar: SlicedBar, intact: IntactSurface, strain: Strain, advice: str) -> list[Notice]:
     notices, step, zones = [], bar.surface.grid.step, strain.zones
     share = intact.intact_share[bar.measured & intact.unyielded]
-    if len(share) and (share.mean() < _SCARCE or hidden_layer(intact, share.mean()) > 0.002 * bar.diameter):
+    if len(share) and (
+        share.mean() < SCARCE or hidden_layer(intact, share.mean()) > priors.DEEPEST_HIDDEN_LAYER_D * bar.diameter
+    ):
         text = (
             f"Only {100 * share.mean():.0f} % of the unyielded surface looks intact, and that may be merely the least "
-            f"corroded; then the corrosion is too low. Give {_REMEDY}."
+            f"corroded; then the corrosion is too low.{advice}"
         )
         notices.append(notice("little_intact_surface", text))
-    elif len(share) and COVERAGE * rim_error(intact) > _SHALLOW * bar.diameter / 4 / share.mean() ** 0.5:
+    elif len(share) and COVERAGE * rim_error(intact) > priors.SHALLOW_LOSS * bar.diameter / 4 / share.mean() ** 0.5:
         text = (
             "Much of the corrosion is hardly deeper than the steel's own texture, so the intact level is hard to "
-            f"find, and the corrosion may be too low. Give {_REMEDY}."
+            f"find, and the corrosion may be too low.{advice}"
         )
         notices.append(notice("shallow_corrosion", text))
-    elif (intact.side_share < _SELDOM_INTACT).mean() > _WHOLE_SIDE:
+    elif (intact.side_share < priors.SELDOM_INTACT).mean() > priors.WHOLE_SIDE:
         text = (
             "One side of the bar is corroded along its whole length, so that side of the intact outline is completed "
             "from the other, and depths there are estimates."
         )
         notices.append(notice("side_never_intact", text))
-    if intact.texture.height > _BLASTED:
+    if intact.texture.height > priors.BLASTED:
         text = (
             f"Even the smoothest steel has a texture of {intact.texture.height:.3f} mm. It is taken as intact and "
-            f"blasted; if it is corroded, the corrosion is too low. Then give {_REMEDY}."
+            f"blasted; if it is corroded, the corrosion is too low.{advice}"
         )
         notices.append(notice("rough_intact_surface", text))
-    found = [zone for zone in zones if zone.rule != "given"]
-    lacks_fronts = not intact.grip and not any(zone.rule == "half_jump" for zone in found)
-    if found and len(share) * step < (_LEVEL_BASELINE if lacks_fronts else _SHORT_BASELINE) * bar.diameter:
+    has_found_zone = any(zone.rule != "given" for zone in zones)
+    if has_found_zone and len(share) * step < priors.SHORT_BASELINE_D * bar.diameter:
         text = (
-            "The stretch taken as unyielded is short or has no yield front, so it may have yielded too; then the "
-            f"nominal area and the strains are too low. Give {_REMEDY}."
+            "The stretch taken as unyielded is short, so it may have yielded too; then the "
+            f"nominal area and the strains are too low.{advice}"
         )
         notices.append(notice("short_baseline", text))
     if intact.pattern.is_ribbed and (count := np.ptp(intact.pattern.phase[bar.measured, 0])) < FEW_RIBS:
         text = (
             f"The scan holds only {count:.0f} ribs. Corrosion that covers most of them is taken as their shape, so it "
-            f"may be too low; give {_REMEDY}."
+            f"may be too low.{advice}"
         )
         notices.append(notice("few_ribs", text))
     return notices
 
 
-def _on_known_section(intact: IntactSurface, own: Nominal, known: KnownSection, nominal: Nominal) -> list[Notice]:
-    if known.outside.pattern and known.outside.pattern.is_ribbed != intact.pattern.is_ribbed:
-        text = "Only one of this bar and its reference shows ribs; check that they are of one batch."
-        return [notice("reference_unlike", text)]
-    excess, spread = own.area_mm2 / known.nominal.area_mm2 - 1, known.outside.spread
-    if nominal is own:
-        if -excess < 0.015 and excess < 2 * BATCH_SPREAD:  # the least plateau of yield
-            return []
-        effect = "check that they are of one batch" if excess > 0 else "it may have yielded all over, or lost a layer"
+def _on_disagreement(original: OriginalSize, advice: str) -> list[Notice]:
+    notices = []
+    for each in (each for each in original.evidence if not each.agrees):
+        excess = each.area_mm2 / original.area_mm2 - 1
+        effect = "Check that both are of this bar."
+        if each is original.evidence[0] and excess > 0:
+            effect = "The difference hides corrosion, unless something covers the whole bar."
+        elif each is original.evidence[0]:
+            effect = "The difference counts as corrosion all over, though it may be rolling or yield."
         text = (
-            f"The intact surface gives the nominal section, and is {100 * excess:+.1f} % from the reference; {effect}."
+            f"By {SOURCES[each.source]} the original area is {each.area_mm2:.1f} mm², {100 * excess:+.1f} % from the "
+            f"{original.area_mm2:.1f} mm² by {SOURCES[original.source]}, on which the figures rest. {effect}{advice}"
         )
-        return [notice("nominal_mismatch", text)]
-    if abs(excess) > max(NOMINAL_MISMATCH, 2 * (spread or 0)):
-        effect = "hides corrosion" if excess > 0 else "counts as corrosion, though it may be rolling or yield"
-        text = (
-            f"The {'intact surface' if intact.found else 'envelope of the steel'} measures {own.area_mm2:.1f} mm², "
-            f"{100 * excess:+.1f} % from the nominal area that was given; the difference {effect}."
-        )
-        return [notice("nominal_mismatch", text)]
-    text = "The bar has no intact surface, so its corrosion rests on the nominal section that was given."
-    return [] if intact.found else [notice("size_from_outside", text)]
+        notices.append(notice("nominal_mismatch", text))
+    return notices
+
+
+def _on_thinner_than_batch(original: OriginalSize, advice: str) -> list[Notice]:
+    """Bars differ by as much as a yield plateau takes."""
+    own, *outside = original.evidence
+    others = [each.area_mm2 for each in outside if each.source in ("reference", "before", "batch")]
+    if own.source == ENVELOPE or not others or any(each.source.startswith(("original", "mass")) for each in outside):
+        return []
+    if (lack := 1 - own.area_mm2 / others[0]) < priors.LEAST_PLATEAU:
+        return []
+    text = (
+        f"The intact surface is {100 * lack:.1f} % smaller than the other bar's. Bars differ by that much, but it may "
+        f"have yielded all over, or lost a layer.{advice}"
+    )
+    return [notice("nominal_mismatch", text)]

@@ -2,14 +2,20 @@
 
 from __future__ import annotations
 
-from dataclasses import astuple, dataclass
+from dataclasses import astuple, dataclass, replace
+from typing import Any
 
 import numpy as np
 
 from rebarscan._numerics.arrays import Array, within
+from rebarscan.covers import PerhapsCover
+from rebarscan.damage.nominal import Nominal
+from rebarscan.intact import IntactSurface
 from rebarscan.notices import Notice, listed, notice
-from rebarscan.sizes import size_above
-from rebarscan.strain import Strain
+from rebarscan.relief import sizes_sold
+from rebarscan.settings import Settings
+from rebarscan.sizes import next_size
+from rebarscan.strain import LEAST_STRAIN, Strain
 
 
 @dataclass(frozen=True)
@@ -35,7 +41,7 @@ class Loss:
 
 @dataclass(frozen=True)
 class OtherReading(Loss):
-    cause: str  # yield, or loss_all_over
+    cause: str  # yield, cover, or loss_all_over
     stretches_mm: list[list[float]]
     nominal_area_mm2: float
     is_safer: bool
@@ -48,7 +54,7 @@ class OtherReading(Loss):
             cause=cause,
             stretches_mm=stretches,
             nominal_area_mm2=area,
-            is_safer=cause != "yield",
+            is_safer=cause == "loss_all_over",
             settled_by=settled_by,
         )
 
@@ -73,47 +79,89 @@ class CountedSlices:
         return Loss(*(max(float(each), 0.0) for each in figures))
 
 
-def strain_readings(slices: CountedSlices, reading: Strain) -> tuple[list[Loss], OtherReading | None]:
+def strain_readings(
+    slices: CountedSlices, reading: Strain, settings: Settings
+) -> tuple[list[Loss], OtherReading | None]:
     """The loss at both ends of the strain's interval, and the loss if the undecided stretches yielded."""
     below, above = (np.interp(slices.station, reading.stations, each) for each in (reading.below, reading.above))
     longest, shortest = (
         slices.unyielded.copy(),
-        slices.unyielded | within(slices.station, reading.doubtful + reading.on_islands),
+        slices.unyielded | within(slices.station, reading.doubts.partly_hidden + reading.doubts.on_islands),
     )
     for front in (front for zone in reading.zones for front in (zone.start, zone.end) if not front.is_open):
         to_foot = front.foot - front.station
         longest &= ~within(slices.station, [sorted((front.foot, front.outer + 1.4 * to_foot))])
         shortest |= within(slices.station, [sorted((front.foot, front.inner + 0.6 * to_foot))])
-    ends = [slices.loss(above, longest & ~within(slices.station, reading.undecided)), slices.loss(-below, shortest)]
-    if not reading.undecided:
+    ends = [
+        slices.loss(above, longest & ~within(slices.station, reading.doubts.undecided)),
+        slices.loss(-below, shortest),
+    ]
+    if not reading.doubts.undecided:
         return ends, None
-    inside = within(slices.station, reading.undecided)
-    loss = slices.loss(above * inside, slices.unyielded & ~inside)
-    settled_by = "Whether the bar was ever loaded (--loaded), a crack there, or its weight against the original's"
-    spans = [list(span) for span in reading.undecided]
+    inside = within(slices.station, reading.doubts.undecided)
+    if_yielded = np.interp(slices.station, reading.stations, reading.if_yielded)
+    loss = slices.loss(if_yielded, slices.unyielded & ~inside & (if_yielded < LEAST_STRAIN / 2))
+    settled_by = "A crack there, or the zones themselves (--yield-zone),"
+    if settings.loaded is None:
+        settled_by = "Whether the bar was ever loaded (--loaded), or a crack there,"
+    spans = [list(span) for span in reading.doubts.undecided]
     return ends, OtherReading.of(loss, "yield", spans, slices.nominal_area, settled_by)
 
 
-def size_reading(slices: CountedSlices, diameters: tuple[float, float]) -> OtherReading | None:
-    """Against the next standard size, if the bar fits none. A patterned bar's size lies between the two diameters."""
-    if (size := size_above(*diameters)) is None:
+def size_reading(slices: CountedSlices, intact: IntactSurface, reading: Strain, own: Nominal) -> OtherReading | None:
+    """Against the next standard size, if the bar may have lost a layer all over."""
+    size = next_size(sizes_sold(intact.pattern, own.diameter_mm)[1])
+    if size is None or (intact.found and not reading.may_be_worn):
         return None
     area, spans = np.pi * size**2 / 4, [slices.station[[0, -1]].tolist()]
-    settled_by = "The size on the drawing (--diameter), or a sound bar of the batch (--reference)"
+    settled_by = (
+        "Its mass before it corroded (--original-mass), a sound bar of the batch (--reference), or the size on the "
+        "drawing (--diameter)"
+    )
     return OtherReading.of(slices.loss(grown=area / slices.nominal_area), "loss_all_over", spans, area, settled_by)
 
 
-def notice_on(other: OtherReading, own: Loss, diameter: float) -> Notice:
+def cover_reading(slices: CountedSlices, undecided: list[PerhapsCover], intact: IntactSurface) -> OtherReading | None:
+    """If the thickest stretches are covers, and the surface beside them is the rolled one."""
+    spans = [list(each.span) for each in undecided]
+    bare = ~within(slices.station, spans)
+    if not (undecided and bare.any()):
+        return None
+    rolled_radius = intact.pattern.size_of(slices.nominal_area)
+    shrunk = min(max(each.bare_radius for each in undecided) / rolled_radius, 1) ** 2
+    if shrunk > 1 - LEAST_STRAIN:  # other steel is as thick, so it would change no figure
+        return None
+    arrays: dict[str, Any] = {
+        name: value[bare] for name, value in vars(slices).items() if isinstance(value, np.ndarray)
+    }
+    loss, settled_by = replace(slices, **arrays).loss(grown=shrunk), "A look at the bar, and then a mark in the review,"
+    return OtherReading.of(loss, "cover", spans, shrunk * slices.nominal_area, settled_by)
+
+
+def notice_on(other: OtherReading, loss: Loss, intact: IntactSurface, own: Nominal) -> Notice:
+    """The doubt that sets another reading beside the reported `loss`."""
+    size = f"{np.sqrt(4 * other.nominal_area_mm2 / np.pi):.3g} mm"
     if other.cause == "yield":
         text = (
             f"From {listed(other.stretches_mm)} the scan cannot tell corrosion from yield. As corrosion, which is the "
-            f"safe reading and the one reported, {own.in_words()}. As yield, {other.in_words()}."
+            f"safe reading and the one reported, {loss.in_words()}. As yield, {other.in_words()}."
+        )
+    elif other.cause == "cover":
+        text = (
+            f"From {listed(other.stretches_mm)} the bar is thicker, and the scan cannot tell sound steel from tape "
+            f"or a coat. As steel, which is the safe reading and the one reported, {loss.in_words()}. As a "
+            f"cover on a bar of {size}, {other.in_words()}."
+        )
+    elif intact.found:
+        text = (
+            f"The smooth surface is {own.diameter_mm:.1f} mm thick, which suits a larger bar that has lost a "
+            f"layer all over. Against that surface, at least {loss.in_words()}. If it was a bar of {size}, "
+            f"{other.in_words()}."
         )
     else:
         text = (
-            f"The smooth surface is {diameter:.1f} mm thick, which fits no standard bar, so it may have lost a layer "
-            f"all over. If it was a bar of {np.sqrt(4 * other.nominal_area_mm2 / np.pi):.3g} mm, which is the safe "
-            f"reading, {other.in_words()}. Against its own surface, as reported, {own.in_words()}."
+            f"What is left is up to {own.diameter_mm:.1f} mm thick. If it was a bar of {size}, the next standard size, "
+            f"{other.in_words()}. It may have been a larger one."
         )
-    code = "yield_undecided" if other.cause == "yield" else "size_not_standard"
-    return notice(code, f"{text} The intervals hold both. {other.settled_by} would settle it.")
+    code = {"yield": "yield_undecided", "cover": "cover_undecided", "loss_all_over": "size_not_standard"}[other.cause]
+    return notice(code, f"{text}{' The intervals hold both.' * intact.found} {other.settled_by} would settle it.")

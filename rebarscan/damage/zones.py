@@ -5,14 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from rebarscan._numerics.arrays import COVERAGE, Array, spans_of
+from rebarscan.damage import priors
 from rebarscan.intact import IntactSurface
 from rebarscan.notices import Notice, listed, notice
-from rebarscan.settings import Settings
+from rebarscan.settings import Settings, Spans
 from rebarscan.strain import Strain
 from rebarscan.surface import SlicedBar
-
-SHOWS_STRAIN = 0.05  # of the circumference intact
-_SHORTEST_ZONE = 1.5  # diameters
 
 
 @dataclass(frozen=True)
@@ -40,9 +38,6 @@ def yield_zones(reading: Strain, stations: Array, strain: Array, area: float) ->
     for zone in reading.zones:
         start, end = zone.start, zone.end
         own = strain[(stations >= start.station) & (stations <= end.station) & np.isfinite(strain)]
-        first, last = (
-            (area * each[0], COVERAGE * area * each[1]) if each else (None, None) for each in (start.force, end.force)
-        )
         zones.append(
             YieldZone(
                 start_mm=float(start.station),
@@ -56,61 +51,80 @@ def yield_zones(reading: Strain, stations: Array, strain: Array, area: float) ->
                 source="given" if zone.rule == "given" else "found",
                 rule=zone.rule,
                 rib_strain=reading.spread.mean_strain(start.station, end.station) if reading.spread else None,
-                start_area_mm2=first[0],
-                start_area_uncertainty_mm2=first[1],
-                end_area_mm2=last[0],
-                end_area_uncertainty_mm2=last[1],
+                start_area_mm2=start.force and area * start.force,
+                start_area_uncertainty_mm2=start.force_error and COVERAGE * area * start.force_error,
+                end_area_mm2=end.force and area * end.force,
+                end_area_uncertainty_mm2=end.force_error and COVERAGE * area * end.force_error,
             )
         )
     return zones
 
 
 def notices_on_yield(bar: SlicedBar, intact: IntactSurface, reading: Strain, settings: Settings) -> list[Notice]:
-    notices, given = _on_even_loss(reading, settings), settings.given_zones
+    """The strain's doubts, in words."""
+    notices, given = _on_even_loss(reading, bar, settings), settings.given_zones
     if given is not None:
         outside = notice("zone_outside_bar", "A yield zone that was given lies outside the bar, and was ignored.")
-        return notices + [outside] * (len(reading.zones) < len(given))
-    if reading.doubtful:
+        notices += [outside] * (len(reading.zones) < len(given)) + _on_zone_past_the_hook(given, bar)
+    doubts = reading.doubts
+    if doubts.partly_hidden:
         text = (
-            f"From {listed(reading.doubtful)}, inside a yield zone, the bar may not have yielded. The corrosion there "
-            "is left out of the levels, but their intervals hold it. If the zone is two, give them with --yield-zone."
+            f"From {listed(doubts.partly_hidden)}, inside a yield zone, the bar may not have yielded. The corrosion "
+            "there is left out of the levels, but their intervals hold it. If the zone is two, give them with "
+            "--yield-zone."
         )
         notices.append(notice("zone_partly_hidden", text))
-    if reading.on_islands:
+    if doubts.on_islands:
         text = (
-            f"The yield from {listed(reading.on_islands)} shows only in small or shallow smooth areas, which may be "
+            f"The yield from {listed(doubts.on_islands)} shows only in small or shallow smooth areas, which may be "
             "high spots of a corroded surface. Then less has yielded and more has corroded, which the intervals "
             "of the loss hold. If you can see the zone on the bar, give it with --yield-zone."
         )
         notices.append(notice("zone_on_islands", text))
-    for front in (front for zone in reading.zones for front in (zone.start, zone.end) if front.is_hidden):
+    for span in doubts.hidden_fronts:
         text = (
-            f"A yield front lies somewhere from {min(front.inner, front.outer):.0f} to "
-            f"{max(front.inner, front.outer):.0f} mm, where corrosion or a gap hides it. The zone ends on the safe "
-            "side of that, and the intervals hold the rest. If you can see the front, give it with --yield-zone."
+            f"A yield front lies somewhere from {listed([span])}, where corrosion or a gap hides it. The zone ends on "
+            "the safe side of that, and the intervals hold the rest. If you can see the front, give it with "
+            "--yield-zone."
         )
         notices.append(notice("front_hidden", text))
-    bare = bar.measured & (intact.intact_share < SHOWS_STRAIN) & (reading.spread is None) & ~intact.unyielded
-    if spans := [(a, b) for a, b in spans_of(bar.stations, bare) if b - a > _SHORTEST_ZONE * bar.diameter]:
+    if given is not None:
+        return notices
+    bare = bar.measured & (intact.intact_share < priors.SHOWS_STRAIN) & (reading.spread is None) & ~intact.unyielded
+    if spans := [
+        (a, b) for a, b in spans_of(bar.stations, bare) if b - a > priors.LONGEST_BARE_IN_ZONE_D * bar.diameter
+    ]:
         text = (
             f"No intact steel shows the strain from {listed(spans)}. There it follows from the area and from the force "
             "that the rest of the zone shows, and so does the loss before yield."
         )
         notices.append(notice("strain_from_load", text))
-    if not (intact.found or reading.spread):
+    if not (reading.evidence.support.any() or reading.spread):
         text = "Without intact surface, yield cannot be seen; give any zones with --yield-zone, or --loaded no."
         notices.append(notice("yield_unseen", text))
     return notices
 
 
-def _on_even_loss(reading: Strain, settings: Settings) -> list[Notice]:
+def _on_zone_past_the_hook(given: Spans, bar: SlicedBar) -> list[Notice]:
+    """Friction in the bend keeps the tail from yielding, so such a zone is more likely a slip of the keyboard."""
+    if not (bar.hook and given and given[-1][0] < bar.hook.start and given[-1][1] > bar.length):
+        return []
+    text = (
+        f"A yield zone that was given ends at {given[-1][1]:g} mm, past the hook and the end of the bar at "
+        f"{bar.length:.0f} mm. That leaves no length for bond, and gives the highest hook force; check the figure."
+    )
+    return [notice("zone_past_the_hook", text)]
+
+
+def _on_even_loss(reading: Strain, bar: SlicedBar, settings: Settings) -> list[Notice]:
+    bands = [(start, end) for start, end in reading.even if not bar.tapers[bar.row_at((start + end) / 2)]]
     if settings.given_zones is not None and settings.loaded is not False:
         text = (
             "From {}, outside the zones that were given, the bar is smooth and as thin as if it had yielded; that "
             "counts as corrosion."
         )
-        return [notice("thin_outside_zones", text.format(listed([span]))) for span in reading.even]
-    spans = [(a, b) for a, b in reading.even if not any(start < b and a < end for start, end in reading.undecided)]
+        return [notice("thin_outside_zones", text.format(listed([span]))) for span in bands]
+    spans = [(a, b) for a, b in bands if not any(start < b and a < end for start, end in reading.doubts.undecided)]
     reason = "Its ribs have not spread" if reading.spread else "A load does not thin a bar in that shape"
     text = f"From {listed(spans)} the bar has lost an even, smooth layer all round, as under impressed current."
     if settings.loaded is not False:

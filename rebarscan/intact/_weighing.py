@@ -28,16 +28,21 @@ def weigh(
     height: Array, seen: Array, variance: Array, coarseness: Array, odds: Array, neighbours: Array, rim: Array,
     densities: Array, patch: float, intact: Array, weight: Array,
 ) -> None:  # fmt: skip
-    """Each cell's probability of being intact, and its weight in the fit.
+    """Fill in each cell's probability of being intact, and its weight in the fit in 1/mm².
 
-    `coarseness` is the variance that a rough cell has besides: it may touch the bar, but is a poor guide to it.
-    `neighbours` and `rim` are the shares round it that are intact, and that lie plainly below the bar. The cells
-    of a `patch` count as one.
+    With z = height / √variance, and the `densities` f of intact steel, corrosion and residue at z:
+
+        intact = seen · odds · f_intact / (odds · f_intact + f_corroded + f_residue)
+
+    The odds rise with the share of intact `neighbours`, and fall with the share round the cell that is a patch's `rim`.
+    `coarseness` is the variance in mm² that a rough cell has besides: it may touch the bar, but is a poor guide to it.
+    The cells of a `patch` count as one.
     """
     for i in range(len(height)):
         for j in range(height.shape[1]):
-            deviation, off_rim = height[i, j] / math.sqrt(variance[i, j]), _BY_RIM[int(64 * rim[i, j] + 0.5)]
+            deviation = height[i, j] / math.sqrt(variance[i, j])
             k = _entry(deviation)
+            off_rim = _BY_RIM[int(64 * rim[i, j] + 0.5)]
             sound = densities[k, 0] * odds[i, j] * _BY_NEIGHBOURS[int(64 * neighbours[i, j] + 0.5)] * off_rim
             per_total = seen[i, j] / (sound + densities[k, 1] + densities[k, 2])
             intact[i, j] = sound * per_total
@@ -47,36 +52,64 @@ def weigh(
 
 @kernel
 def ring_equations(
-    height: Array, seen: Array, weight: Array, intact: Array, circle: Array, scatter: float, normal: Array,
-    right: Array, shares: Array,
-) -> None:  # fmt: skip
-    """Each ring's normal equations for its size and centre, and its intact shares: all round, and at all."""
+    height: Array, seen: Array, weight: Array, circle: Array, scatter: float, normal: Array, right: Array
+) -> None:
+    """Fill in each ring's normal equations for height = size + x cos θ + y sin θ, all in mm, by weighted least squares.
+
+    `circle` holds cos θ and sin θ.
+    """
     for i in range(len(height)):
-        w = wx = wy = wxx = wxy = wh = whx = why = n = nx = ny = h = hh = hx = hy = p = px = py = 0.0
+        # Sums over the ring: w by the weight, and n and h by what is seen.
+        w = wx = wy = wxx = wxy = wh = whx = why = n = nx = ny = h = hh = hx = hy = 0.0
         for j in range(height.shape[1]):
-            x, y, own, up, known = circle[0, i, j], circle[1, i, j], weight[i, j], height[i, j], 1.0 * seen[i, j]
-            w, wx, wy, wxx, wxy = w + own, wx + own * x, wy + own * y, wxx + own * x * x, wxy + own * x * y
-            wh, whx, why = wh + own * up, whx + own * up * x, why + own * up * y
-            n, nx, ny, h, hh = n + known, nx + known * x, ny + known * y, h + known * up, hh + known * up * up
-            hx, hy = hx + known * up * x, hy + known * up * y
-            p, px, py = p + intact[i, j], px + intact[i, j] * x, py + intact[i, j] * y
+            x = circle[0, i, j]
+            y = circle[1, i, j]
+            up = height[i, j]
+            w += weight[i, j]
+            wx += weight[i, j] * x
+            wy += weight[i, j] * y
+            wxx += weight[i, j] * x * x
+            wxy += weight[i, j] * x * y
+            wh += weight[i, j] * up
+            whx += weight[i, j] * up * x
+            why += weight[i, j] * up * y
+            n += seen[i, j]
+            nx += seen[i, j] * x
+            ny += seen[i, j] * y
+            h += seen[i, j] * up
+            hh += seen[i, j] * up * up
+            hx += seen[i, j] * up * x
+            hy += seen[i, j] * up * y
         # Where nothing is intact, the middle of what is left is the best guess at the axis.
         mean = h / (n + 1e-9)
-        faint = 1 / (_SHARED_LOSS * (max(hh / (n + 1e-9) - mean * mean, 0.0) + scatter * scatter))
-        normal[i, 0, 0], normal[i, 0, 1], normal[i, 0, 2], normal[i, 1, 2] = w, wx, wy, wxy
-        normal[i, 1, 1], normal[i, 2, 2] = wxx + faint * n / 2, w - wxx + faint * n / 2
-        right[i, 0], right[i, 1], right[i, 2] = wh, whx + faint * (hx - mean * nx), why + faint * (hy - mean * ny)
-        shares[0, i], shares[1, i] = (p - (px * px + py * py) / (p + 1e-9)) / height.shape[1], p / height.shape[1]
+        faint = 1 / (_SHARED_LOSS * (max(hh / (n + 1e-9) - mean**2, 0.0) + scatter**2))
+        normal[i, 0, 0] = w
+        normal[i, 0, 1] = wx
+        normal[i, 0, 2] = wy
+        normal[i, 1, 1] = wxx + faint * n / 2
+        normal[i, 1, 2] = wxy
+        normal[i, 2, 2] = w - wxx + faint * n / 2
+        right[i, 0] = wh
+        right[i, 1] = whx + faint * (hx - mean * nx)
+        right[i, 2] = why + faint * (hy - mean * ny)
 
 
 @kernel
 def ring_likelihoods(
     deviation: Array, per_mm: Array, drops: Array, odds: Array, seen: Array, densities: Array, table: Array
 ) -> None:
-    """Multiply into `table` (rows, drops) each ring's likelihood, if the bar were smaller there by its drops in mm."""
+    """Multiply into `table` (rings, drops) each ring's likelihood, if the bar were smaller there by its drops in mm.
+
+    With the `densities` f over that of corrosion, at z = deviation + drop · per_mm, each cell gives the factor:
+
+        seen · (odds · f_intact + f_corroded + f_residue) + 1 - seen
+    """
     for i in range(len(table)):
         for j in range(deviation.shape[1]):
-            own, scale, sound = deviation[i, j], per_mm[i, j], odds[i, j]
-            for level in range(drops.shape[1] if seen[i, j] else 0):
+            own = deviation[i, j]
+            scale = per_mm[i, j]
+            sound = odds[i, j]
+            share = seen[i, j]
+            for level in range(drops.shape[1] if share else 0):
                 k = _entry(own + drops[i, level] * scale)
-                table[i, level] *= sound * densities[k, 0] + densities[k, 1] + densities[k, 2]
+                table[i, level] *= share * (sound * densities[k, 0] + densities[k, 1] + densities[k, 2]) + 1 - share

@@ -3,26 +3,20 @@
 from dataclasses import replace
 
 import numpy as np
+from scipy import ndimage
 
 from rebarscan._numerics.arrays import Array, median, quantile
-from rebarscan._numerics.filters import opening
 from rebarscan._numerics.smoothing import penalty_bands, smooth_jointly
-from rebarscan.centreline import Centreline, Fate, PointSample, Track, find_bends, fit_centreline, unroll
+from rebarscan.centreline import Centreline, PointSample, Track, find_bends, fit_centreline, unroll
 from rebarscan.centreline.bends import choose_hook
+from rebarscan.fate import Fate
+from rebarscan.intact import priors
 from rebarscan.intact.fitting import Fitter
-from rebarscan.intact.priors import Course
+from rebarscan.intact.rolling import Course
 from rebarscan.relief.cells import COLUMNS, ROWS_PER_DIAMETER, average_cells
 from rebarscan.relief.rib_search import find_pitch, mean_over_ribs
 from rebarscan.surface import Grid, Surface
 from rebarscan.surface.cleaning import clean_surface
-
-_POINTS_PER_CELL = 7
-_START_BLURS, _FREE_BLURS = (
-    np.geomspace(0.02, 0.004, 4),
-    np.array([0.004, 0.003, 0.002]),
-)  # diameters; the track swerves at a deep pit
-_ARC_STIFFNESS = 1e6  # keeps it straight over a few diameters, as an arc shows its centre less well than a ring does
-_SETTLED = 0.02  # diameters; a centreline this close changes no area, and the final fit takes up the rest
 
 
 def settle_axis(cloud: PointSample, track: Track) -> tuple[Centreline, float, float]:
@@ -31,12 +25,12 @@ def settle_axis(cloud: PointSample, track: Track) -> tuple[Centreline, float, fl
     whole = np.flatnonzero(track.trust > 0)
     rings = slice(whole[0], whole[-1] + 1)
     line, first, last = fit_centreline(track.stations[rings], track.centres[rings], track.trust[rings] + 1e-3, diameter)
-    density = min(_POINTS_PER_CELL * ROWS_PER_DIAMETER * COLUMNS / (np.pi * diameter**2), track.density)
+    density = min(priors.POINTS_PER_CELL * ROWS_PER_DIAMETER * COLUMNS / (np.pi * diameter**2), track.density)
     sample = cloud.unordered_share(density / track.density if density < track.density else 1.0)
     for _ in range(3 if track.cover == 1 else 6):
         stations, offsets, diameter = _centres(sample, density, line, first, last)
         line, first, last = fit_centreline(stations, line.place(stations, offsets), np.ones(len(stations)), diameter)
-        if quantile(np.hypot(*offsets.T), 0.98) < _SETTLED * diameter:
+        if quantile(np.hypot(*offsets.T), 0.98) < priors.AXIS_SETTLED_D * diameter:
             break
     return (line.reversed(), -last, -first) if _runs_backwards(line, first, last) else (line, first, last)
 
@@ -49,7 +43,7 @@ def _centres(sample: Array, density: float, line: Centreline, first: float, last
     points.drop_outside(first - grid.step, last + grid.step, Fate.CUT_END)
     surface, _ = clean_surface(points, grid, density)
     usable = np.ones(rows, bool)
-    if surface.window is not None:
+    if not surface.is_whole:
         return grid.stations, *_centres_of_arcs(surface, Course.of(line, find_bends(line, first, last), grid.stations))
     if pitch := find_pitch(surface, usable, np.zeros(rows)):
         surface = replace(surface, radius=mean_over_ribs(surface.radius, pitch, grid.step))
@@ -58,7 +52,10 @@ def _centres(sample: Array, density: float, line: Centreline, first: float, last
     zeros = np.zeros_like(surface.radius)
     cells = average_cells(surface, usable, zeros, zeros, np.zeros(rows))
     fitter = Fitter(cells, Course.of(line, find_bends(line, first, last), cells.stations), bool(pitch))
-    centre, shown = fitter.free(fitter.start(_START_BLURS), _FREE_BLURS).centre, np.flatnonzero(usable)
+    centre, shown = (
+        fitter.free(fitter.start(priors.AXIS_START_BLURS_D), priors.AXIS_FREE_BLURS_D).centre,
+        np.flatnonzero(usable),
+    )
     # Past the last ring that shows the axis, the line keeps its course: the fit's slope may be a knob's.
     return cells.stations, centre[np.clip(np.arange(rows), shown[0], shown[-1])], line.diameter
 
@@ -66,11 +63,11 @@ def _centres(sample: Array, density: float, line: Centreline, first: float, last
 def _centres_of_arcs(surface: Surface, course: Course) -> tuple[Array, float]:
     """Of one circle that rests on the core between the ribs, for a bar that is seen in part. Also its diameter."""
     grid, seen = surface.grid, surface.seen
-    core = opening(np.where(seen, surface.radius, np.inf), (ROWS_PER_DIAMETER + 1, 1), "mirror")
-    core = np.where(seen, opening(np.where(seen, core, 0), (1, 3), "wrap"), 0)
+    core = ndimage.grey_opening(np.where(seen, surface.radius, np.inf), (ROWS_PER_DIAMETER + 1, 1), mode="mirror")
+    core = np.where(seen, ndimage.grey_opening(np.where(seen, core, 0), (1, 3), mode="wrap"), 0)
     circle = np.array([np.cos(grid.angles), np.sin(grid.angles)])
     # It is the axis in space that is straight, however the line wavers.
-    stiffness = np.where(course.bent, 1.0, _ARC_STIFFNESS)
+    stiffness = np.where(course.bent, 1.0, priors.ARC_STIFFNESS)
     stiff, pull = penalty_bands(grid.rows, 2, stiffness), np.zeros((grid.rows, 3))
     pull[:, 1:] = -np.diff(
         np.pad(course.curvature * (stiffness * ~course.bent)[1:-1, None], ((2, 2), (0, 0))), 2, axis=0

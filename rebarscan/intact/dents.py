@@ -3,18 +3,11 @@
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import ndimage
 
-from rebarscan._numerics.arrays import Array, median
-from rebarscan._numerics.filters import ON_BAR, running_max, running_mean
-from rebarscan.surface import Grid, labels_of
-
-_SHALLOWEST = 0.28  # mm; the lip of a shallower one is lost in the texture
-_WIDEST = 0.2  # diameters from the middle to half the depth
-# In those distances: where the lip lies, and the surface beyond it.
-_LIP, _BEYOND = (1.8, 4.0), (4.0, 5.0)
-_SECTORS, _LIPPED = 8, 6  # round the hollow, and those that must hold some of the lip
-_DISPLACED = (0.45, 2.5)  # the lip's volume over the hollow's
-_MOST_TRIED = 30
+from rebarscan._numerics.arrays import ON_BAR, Array, median
+from rebarscan.intact import priors
+from rebarscan.surface import Grid
 
 
 @dataclass(frozen=True)
@@ -33,13 +26,14 @@ def find_dents(
     """
     every = max(round(0.04 * grid.diameter / grid.step), 1), max(round(0.04 * grid.diameter / grid.arc), 1)
     coarse = height[:: every[0], :: every[1]] * usable[:: every[0], None]
-    if coarse.min() > -_SHALLOWEST:
+    if coarse.min() > -priors.SHALLOWEST_DENT:
         return [], None, None
-    lipped = running_max(running_mean(coarse, (1, 3), ON_BAR), (13, 5), ON_BAR) > 2.5 * scatter
-    spots = np.argwhere(lipped & (coarse < -_SHALLOWEST))
+    is_raised = ndimage.uniform_filter(coarse, (1, 3), mode=ON_BAR) > 2.5 * scatter
+    lipped = ndimage.maximum_filter(is_raised, (13, 5), mode=ON_BAR) if is_raised.any() else is_raised
+    spots = np.argwhere(lipped & (coarse < -priors.SHALLOWEST_DENT))
     spots = spots[np.argsort(coarse[*spots.T])]
     dents, added, tried = list[Dent](), np.zeros_like(height), 0
-    while len(spots) and (tried := tried + 1) <= _MOST_TRIED:
+    while len(spots) and (tried := tried + 1) <= priors.MOST_DENTS_TRIED:
         if (found := _dent_at(grid, height, spots[0] * every, scatter)) and found[1]:
             dents.append(found[0])
             added[found[2]] += found[3]
@@ -49,10 +43,10 @@ def find_dents(
     left = coarse - added[:: every[0], :: every[1]]
     row, column = np.unravel_index(left.argmin(), left.shape)
     spot, unsure = np.array([row, column]) * every, False
-    if left[row, column] < -_SHALLOWEST:
+    if left[row, column] < -priors.SHALLOWEST_DENT:
         # On a bar that was hammered, a blow may have struck a patch, whose relief then hides the lip.
         walls = min(left[max(row - 6, 0) : row + 1, column].max(), left[row : row + 7, column].max())
-        unsure = (bool(dents) and walls - left[row, column] > _SHALLOWEST / 2) or _dent_at(
+        unsure = (bool(dents) and walls - left[row, column] > priors.SHALLOWEST_DENT / 2) or _dent_at(
             grid, height - added, spot, scatter
         ) is not None
     return dents, float(grid.stations[spot[0]]) if unsure else None, added if dents else None
@@ -62,7 +56,7 @@ def _dent_at(
     grid: Grid, height: Array, spot: Array, scatter: float
 ) -> tuple[Dent, bool, tuple[Array, ...], Array] | None:
     """The dent, whether it is sure, and its cells with their heights above the surface round it."""
-    reach = _WIDEST * _BEYOND[1] * grid.diameter
+    reach = priors.WIDEST_DENT_D * priors.BEYOND_DENT[1] * grid.diameter
     rows = np.arange(
         max(spot[0] - int(0.7 * reach / grid.step), 0), min(spot[0] + int(0.7 * reach / grid.step) + 1, grid.rows)
     )
@@ -70,34 +64,39 @@ def _dent_at(
     cells = np.ix_(rows, columns % grid.columns)
     local, places = height[cells], np.array(np.meshgrid(rows * grid.step, columns * grid.arc, indexing="ij"))
     middle, level = (spot[0] - rows[0], spot[1] - columns[0]), float(median(local[::3, ::3]))
-    labels = labels_of(local < (local[middle] + level) / 2)
+    labels, _ = ndimage.label(local < (local[middle] + level) / 2)
     hollow = labels == labels[middle]
-    if level - local[middle] < _SHALLOWEST or not 5 < hollow.sum() < np.pi * (_WIDEST * grid.diameter) ** 2 / (
-        grid.step * grid.arc
-    ):
+    if level - local[middle] < priors.SHALLOWEST_DENT or not 5 < hollow.sum() < np.pi * (
+        priors.WIDEST_DENT_D * grid.diameter
+    ) ** 2 / (grid.step * grid.arc):
         return None
     # Distances in which the hollow is a circle of radius 1 at half its depth.
     places -= places[:, hollow].mean(axis=1)[:, None, None]
     x, y = np.tensordot(np.linalg.inv(np.linalg.cholesky(4 * np.cov(places[:, hollow]) + 1e-3 * np.eye(2))), places, 1)
     out = np.hypot(x, y)
-    lip, beyond = ((out > low) & (out < high) for low, high in (_LIP, _BEYOND))
+    lip, beyond = ((out > low) & (out < high) for low, high in (priors.DENT_LIP, priors.BEYOND_DENT))
     if beyond.sum() < hollow.sum():
         return None
-    sector = (np.arctan2(y, x) / (2 * np.pi) % 1 * _SECTORS).astype(np.intp) % _SECTORS
+    sector = (np.arctan2(y, x) / (2 * np.pi) % 1 * priors.DENT_SECTORS).astype(np.intp) % priors.DENT_SECTORS
 
     def by_sector(among: Array) -> Array:
         return np.asarray(
-            np.bincount(sector[among], local[among], _SECTORS)
-            / np.maximum(np.bincount(sector[among], minlength=_SECTORS), 1)
+            np.bincount(sector[among], local[among], priors.DENT_SECTORS)
+            / np.maximum(np.bincount(sector[among], minlength=priors.DENT_SECTORS), 1)
         )
 
-    crest, around = by_sector(lip & (out < np.mean(_LIP) + 0.3)), by_sector(beyond)
+    crest, around = by_sector(lip & (out < np.mean(priors.DENT_LIP) + 0.3)), by_sector(beyond)
     depth = float(median(around) - local[hollow].min())
-    displaced = float(median(by_sector(lip) - around)) * lip.sum() / (median(around) - local[out <= _LIP[0]]).sum()
-    if not (_DISPLACED[0] < displaced < _DISPLACED[1] and (crest - around > 0.04 * depth).sum() >= _LIPPED):
+    displaced = (
+        float(median(by_sector(lip) - around)) * lip.sum() / (median(around) - local[out <= priors.DENT_LIP[0]]).sum()
+    )
+    if not (
+        priors.DISPLACED[0] < displaced < priors.DISPLACED[1]
+        and (crest - around > 0.04 * depth).sum() >= priors.LIPPED_SECTORS
+    ):
         return None
     row, column = np.unravel_index(np.where(hollow, local, np.inf).argmin(), local.shape)
     dent = Dent(float(grid.stations[rows[row]]), float(360 * (columns[column] % grid.columns) / grid.columns), depth)
     above = local - median(around)
-    added = np.where(out <= _LIP[0], above, np.maximum(above, 0) * lip)
-    return dent, bool((crest > 1.5 * scatter).sum() >= _SECTORS // 4), cells, added.astype(np.float32)
+    added = np.where(out <= priors.DENT_LIP[0], above, np.maximum(above, 0) * lip)
+    return dent, bool((crest > 1.5 * scatter).sum() >= priors.DENT_SECTORS // 4), cells, added.astype(np.float32)

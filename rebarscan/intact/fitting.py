@@ -1,7 +1,7 @@
 """Fits one outline, with a size and a centre that vary along the bar, to all cells at once and from above.
 
 Each pass weighs every cell by how likely it is to be intact, and then solves for the bar by least squares under the
-priors. Nothing below the bar pulls it down; whatever stands above it pushes it up, with a force that is bounded.
+rolling. Nothing below the bar pulls it down; whatever stands above it pushes it up, with a force that is bounded.
 """
 
 from __future__ import annotations
@@ -11,24 +11,16 @@ from copy import copy
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy import ndimage
 
-from rebarscan._numerics.arrays import Array, masked_quantile, quantile, within
-from rebarscan._numerics.filters import ON_BAR, opening, running_mean, running_median
+from rebarscan._numerics.arrays import ON_BAR, Array, masked_quantile, quantile, within
 from rebarscan._numerics.smoothing import band_product, penalty_bands, smooth_jointly
-from rebarscan.intact import _weighing, priors
+from rebarscan.intact import _weighing, priors, rolling
 from rebarscan.intact.core import Core
-from rebarscan.intact.priors import Course
-from rebarscan.intact.texture import DENSITIES, Texture
+from rebarscan.intact.rolling import Course
+from rebarscan.intact.texture import DENSITIES, DENSITIES_WITH_COVERS, Texture
 from rebarscan.relief.cells import COLUMNS, ROUND, Cells, neighbourhood_mean
 from rebarscan.settings import Spans
-
-_SHARP_ENOUGH = 0.0018  # diameters of blur; with more, corroded rings would pass for intact and shape the outline
-_SIZE_STEP = 0.25  # of the texture's height, from row to row, where the size is free
-_SETTLED = 0.1  # of the texture's height, root mean square; each further pass would move it half as far
-_LUMP = 8.0  # mm; a swelling that is shorter may be residue
-_PLAINLY_BELOW = 2.5  # standard deviations
-_RIM, _CLEAR = (11, 7), math.exp(0.7)  # rows and columns of a patch's shallow rim, and the odds gained far from any
-_BLUR_IN_BENDS = 3  # times that of a straight leg, while the bend's flattening is not yet known
 
 
 @dataclass(frozen=True)
@@ -52,12 +44,11 @@ class Fitter:
 
         On a bar seen in part, `core` is what the outline is held to.
         """
-        self._core = core
+        self._core, self._densities = core, DENSITIES
         self.cells, self.course, self._ribbed, self._given_outline = cells, course, ribbed, outline
         self._unturn = np.exp(-1j * cells.angle[:, 0])
-        formed = [share[:, None] * priors.forming_waves(cells.angle) for share in course.forming]
+        formed = [share[:, None] * rolling.forming_waves(cells.angle) for share in course.forming]
         self._shapes = np.concatenate([cells.circle, *formed])
-        self._transitions = running_mean(course.forming * (1 - course.forming), 3)
         self._typical = _typical_outline(cells) if core is None else core.relief - core.relief.mean()
 
     @property
@@ -70,9 +61,8 @@ class Fitter:
             return self
         cells, fitter = self.cells, copy(self)
         marked = np.zeros(cells.seen.shape, np.int8) if cells.marked is None else cells.marked
-        fitter.cells = replace(
-            cells, marked=np.where(within(cells.stations, spans)[:, None] & (marked == 0), -1, marked)
-        )
+        is_corroded = within(cells.stations, spans)[:, None] & (marked == 0)
+        fitter.cells = replace(cells, marked=np.where(is_corroded, -1, marked))
         return fitter
 
     def start(self, blurs: Array) -> BarFit:
@@ -83,12 +73,28 @@ class Fitter:
         fit = self.centred(fit, np.full(rows, quantile(self._upper_sizes(fit), 0.8)), blurs)
         return replace(fit, size=self._upper_sizes(fit), intact=0.5 * cells.seen)
 
+    def by_consensus(self) -> BarFit:
+        """Not from above, but through the smooth surface that most cells share. It passes under a cover on one side."""
+        cells, fitter, rows = self.cells, copy(self), len(self.cells.stations)
+        texture = Texture.guess(cells)
+        is_smooth = cells.seen & ~(texture.excess(cells) > priors.SMOOTH_FOR_CONSENSUS)
+        outline = self._typical
+        for _ in range(2):
+            size = _median_of(cells.radius - outline, is_smooth, axis=1)
+            if self._core is None:
+                outline = _median_of(cells.radius - size[:, None], is_smooth, axis=0)
+                outline = outline - outline.mean()
+        fitter._densities, fitter._typical = DENSITIES_WITH_COVERS, rolling.without_offset(outline)
+        forming = np.zeros((len(self.course.forming), 5))
+        fit = BarFit(size, np.zeros((rows, 2)), fitter._typical, forming, texture, 0.5 * cells.seen)
+        return fitter.free(fit, priors.CONSENSUS_BLURS_D)
+
     def _upper_sizes(self, fit: BarFit) -> Array:
         cells = self.cells
         cover, size = cells.seen.mean(axis=1), fit.size + masked_quantile(self.heights(fit), cells.seen, 0.7, axis=1)
         known, size = cover >= min(0.5, 0.8 * cover.max()), np.where(cover > 0, size, fit.size)
         size = np.interp(cells.stations, cells.stations[known], size[known])
-        return running_median(size, 7, "nearest")  # or a ring of residue would be the bar
+        return np.asarray(ndimage.median_filter(size, 7, mode="nearest"))  # or a ring of residue would be the bar
 
     def heights(self, fit: BarFit) -> Array:
         """Of the cells above the fitted bar."""
@@ -102,14 +108,12 @@ class Fitter:
         return np.asarray(np.array([size, turned.real, turned.imag]).T @ shapes)
 
     def forming_of(self, fit: BarFit) -> Array:
+        """What the mandrels add to each cell's radius, in mm."""
         return np.tensordot(fit.forming.ravel(), self._shapes[2:], 1)
 
-    def variance(self, fit: BarFit, height: float) -> Array:
-        """Of intact cells about the bar. How a bend's flattening fades out is known only roughly."""
-        if not len(fit.forming):
-            return np.asarray(self.cells.slack + height**2)
-        fading = (0.5 * np.linalg.norm(fit.forming, axis=1)) @ self._transitions
-        return np.asarray(self.cells.slack + (height**2 + fading**2)[:, None])
+    def variance(self, texture: float) -> Array:
+        """Of intact cells about the bar, in mm², if smooth steel scatters by that `texture` in mm."""
+        return np.asarray(self.cells.slack + texture**2)
 
     def free(self, fit: BarFit, blurs: Array) -> BarFit:
         """With a size that is free to follow the bar."""
@@ -148,19 +152,19 @@ class Fitter:
     def _weigh(self, fit: BarFit, blur: float, mind_rims: bool) -> tuple[Array, Array, Array]:
         """Each cell's height, its weight in 1/mm², and its probability of being intact."""
         cells, texture = self.cells, fit.texture
-        height, variance = self.heights(fit), self.variance(fit, max(texture.height, blur))
+        height, variance = self.heights(fit), self.variance(max(texture.height, blur))
         if len(fit.forming):
-            variance += (_BLUR_IN_BENDS * blur * self.course.forming.max(axis=0))[:, None] ** 2
+            variance += (priors.BLUR_IN_BENDS * blur * self.course.forming.max(axis=0))[:, None] ** 2
         coarseness = float(texture.height) ** 2 * (np.exp(np.maximum(texture.excess(cells) - 1, 0)) - 1)
         intact, weight = np.empty_like(height), np.empty_like(height)
         odds, rim = texture.odds(cells), np.zeros(height.shape, np.float32)
         if mind_rims:
-            odds *= _CLEAR * texture.faint_roughness(cells, fit.intact)
-            below = cells.seen & (height < -_PLAINLY_BELOW * np.sqrt(variance))
-            rim = running_mean(below.astype(np.float32), _RIM, ON_BAR)
+            odds *= priors.CLEAR_OF_PATCHES * texture.faint_roughness(cells, fit.intact)
+            below = cells.seen & (height < -priors.PLAINLY_BELOW * np.sqrt(variance))
+            rim = ndimage.uniform_filter(below.astype(np.float32), priors.PATCH_RIM, mode=ON_BAR)
         around = neighbourhood_mean(fit.intact), rim
         _weighing.weigh(
-            height, cells.seen, variance, coarseness, odds, *around, DENSITIES, texture.patch, intact, weight
+            height, cells.weight, variance, coarseness, odds, *around, self._densities, texture.patch, intact, weight
         )
         if cells.marked is not None:  # such steel holds the fit from below too
             intact[cells.marked > 0], weight[cells.marked > 0] = 1, 1 / (texture.patch * variance[cells.marked > 0])
@@ -172,7 +176,7 @@ class Fitter:
         # A free size must be able to step down onto a yield zone, which a patch's rim would keep it from.
         height, weight, intact = self._weigh(fit, blur, mind_rims=drift is not None)
         if drift is None:
-            size = priors.free_size(fit.size, _SIZE_STEP * max(texture.height, blur)), fit.size - fit.size.mean()
+            size = rolling.free_size(fit.size, priors.SIZE_STEP * max(texture.height, blur)), fit.size - fit.size.mean()
         else:
             size = drift[0], fit.size - drift[1]
         steps = self._step_rings(fit, height, weight, intact, blur, *size)
@@ -195,11 +199,9 @@ class Fitter:
     ) -> Array:
         """Steps (rows, 3) of the size and the centre. `size` holds the bands of the prior on the size's `departure`."""
         rows, scatter = len(height), max(fit.texture.height, blur)
-        normal, right, shares = np.empty((rows, 3, 3)), np.empty((rows, 3)), np.empty((2, rows))
-        _weighing.ring_equations(
-            height, self.cells.seen, weight, intact, self.cells.circle, scatter, normal, right, shares
-        )
-        axis, pull = priors.stiff_axis(self.cells, self.course, fit.centre, shares[0], shares[1], blur)
+        normal, right = np.empty((rows, 3, 3)), np.empty((rows, 3))
+        _weighing.ring_equations(height, self.cells.weight, weight, self.cells.circle, scatter, normal, right)
+        axis, pull = rolling.stiff_axis(self.cells, self.course, fit.centre, intact, blur)
         right[:, 0] -= band_product(size, departure)
         right[:, 1:] += pull
         return smooth_jointly(normal, right, [size, axis, axis])
@@ -212,14 +214,14 @@ class Fitter:
         cells, weighted = self.cells, self._shapes * weight
         if self._given_outline is None and self._core:
             outline, departure = self._core.precision, fit.outline - self._typical
-        elif self._given_outline is None and blur > _SHARP_ENOUGH * cells.diameter:
-            outline, departure = 1e4 * priors.same_outline(cells.diameter), fit.outline - self._typical
+        elif self._given_outline is None and blur > priors.SHARP_ENOUGH_D * cells.diameter:
+            outline, departure = 1e4 * rolling.same_outline(cells.diameter), fit.outline - self._typical
         elif self._given_outline is None:
             depth = max(-float(np.vdot(height, cells.seen)) / (int(np.count_nonzero(cells.seen)) + 1e-9), 0)
-            outline, departure = priors.any_outline(self._typical, depth, cells.diameter, self._ribbed), fit.outline
+            outline, departure = rolling.any_outline(self._typical, depth, cells.diameter, self._ribbed), fit.outline
         else:
-            outline, departure = priors.same_outline(cells.diameter), fit.outline - self._given_outline
-        shapes, ones = priors.shared_shapes(len(fit.forming), cells.diameter), np.ones(len(height))
+            outline, departure = rolling.same_outline(cells.diameter), fit.outline - self._given_outline
+        shapes, ones = rolling.shared_shapes(len(fit.forming), cells.diameter), np.ones(len(height))
         flat, mixed, count = weighted.reshape(len(weighted), -1), ones @ weighted, COLUMNS + len(shapes)
         normal, right = np.empty((count, count)), np.zeros((count, 2))
         normal[:COLUMNS, :COLUMNS], normal[COLUMNS:, :COLUMNS], normal[:COLUMNS, COLUMNS:] = outline, mixed, mixed.T
@@ -234,7 +236,7 @@ class Fitter:
 
 def _has_settled(before: BarFit, fit: BarFit) -> bool:
     step = np.column_stack([fit.size - before.size, fit.centre - before.centre])
-    return bool(np.vdot(step, step) < step.size * (_SETTLED * fit.texture.height) ** 2)
+    return bool(np.vdot(step, step) < step.size * (priors.SETTLED * fit.texture.height) ** 2)
 
 
 def smooth_share(fitter: Fitter, fit: BarFit) -> Array:
@@ -242,14 +244,22 @@ def smooth_share(fitter: Fitter, fit: BarFit) -> Array:
     return np.asarray(fit.intact * np.minimum(fit.texture.odds(fitter.cells), 1))
 
 
+def _median_of(values: Array, is_smooth: Array, axis: int) -> Array:
+    """Of each ring's or column's smooth cells. One that has few takes its neighbours'."""
+    counts = is_smooth.sum(axis=axis)
+    is_shown = counts > counts.max() / 4
+    medians, places = masked_quantile(values, is_smooth, 0.5, axis), np.arange(len(counts))
+    return np.asarray(np.interp(places, places[is_shown], medians[is_shown], period=None if axis else COLUMNS))
+
+
 def _typical_outline(cells: Cells) -> Array:
     """Of the thickest rings, since corrosion that spoils the outline also makes it smaller."""
     cover = cells.seen.mean(axis=1)
     size = (cells.radius * cells.seen).sum(axis=1) / np.maximum(cells.seen.sum(axis=1), 1)
     whole = cover >= min(0.7, cover.max())
-    bare = opening(np.where(whole, size, 0), min(max(7, round(_LUMP / cells.step)), whole.sum() // 3 + 1))
+    bare = ndimage.grey_opening(np.where(whole, size, 0), min(7, whole.sum() // 3 + 1))  # without rings of residue
     whole &= (bare > 0) | ~bare.any()
     thickest, top = quantile(bare[whole], 0.88), quantile(bare[whole], 0.96)
     thick = whole & (bare >= min(thickest, top * (1 - priors.ROLLED_DRIFT)))
     typical = masked_quantile((cells.radius - size[:, None])[thick], cells.seen[thick], 0.5)
-    return priors.without_offset(np.nan_to_num(typical))
+    return rolling.without_offset(np.nan_to_num(typical))

@@ -5,30 +5,24 @@ from __future__ import annotations
 from dataclasses import dataclass, field, replace
 
 import numpy as np
+from scipy import ndimage
 
 from rebarscan._numerics.arrays import Array, median
-from rebarscan._numerics.filters import opening
 from rebarscan._numerics.smoothing import interpolate_cubic
+from rebarscan.intact import priors
 from rebarscan.intact.core import Core
 from rebarscan.intact.fitting import BarFit, Fitter, smooth_share
-from rebarscan.intact.priors import Course, rolled_size
+from rebarscan.intact.rolling import Course, rolled_size
 from rebarscan.intact.squashing import squashed_rows
 from rebarscan.intact.teeth import without_teeth
 from rebarscan.intact.texture import Texture
-from rebarscan.relief.cells import COLUMNS, neighbourhood_mean
+from rebarscan.relief.cells import COLUMNS, all_round, neighbourhood_mean
 from rebarscan.relief.pattern import RolledPattern
 from rebarscan.relief.pattern_search import find_pattern
 from rebarscan.relief.rib_search import FEW_RIBS
 from rebarscan.relief.ribs import MillMark, with_own_ribs
 from rebarscan.settings import Spans
 from rebarscan.surface import ScannedBar
-
-# The texture is widened to these shares of the diameter, pass by pass.
-_START_BLURS, _FIRST_BLURS = np.array([0.006, 0.004, 0.003]), np.array([0.003, 0.002, 0.0013, 0.0008, 0, 0])
-_SECOND_BLURS, _LAST_BLURS = np.array([0.001, 0, 0]), np.array([0.001, 0, 0, 0])
-_ROUGHEST_INTACT = 0.04  # mm, root mean square; blasting leaves up to 0.15 mm from peak to valley
-_COARSEST_RELIEF = 0.014  # mm between the neighbouring cells of a 16 mm bar; twice that of the roughest blasting
-_LEAST_INTACT = 0.03  # of the surface
 
 
 @dataclass(frozen=True)
@@ -39,8 +33,8 @@ class Sizes:
     top: float  # the level that it drifts about
     thinning: Array  # the radius over that before yield
     strained: Spans  # where that is below 1
-    corroded: Spans  # smooth, but thinner for another cause
-    start: BarFit  # with the axis that suits these sizes
+    even: Spans  # smooth, but thinner because corrosion took an even layer
+    centre: Array  # (rings, 2): the axis that suits these sizes
 
 
 @dataclass(frozen=True)
@@ -54,22 +48,36 @@ class RolledBar:
     grip: tuple[float, float] | None = None  # the stretch whose marks were evened out of `bar`
 
     @classmethod
-    def fitted_to(cls, bar: ScannedBar, kind: str | None) -> RolledBar:
-        pattern = find_pattern(bar.surface, bar.measured, kind)
+    def fitted_to(cls, bar: ScannedBar, kind: str | None, loaded: bool | None) -> RolledBar:
+        """Find the pattern, and fit a bar whose size is free. The user may have given its `kind` and its history."""
+        shows_ribs = bar.measured & ~bar.tapers if (bar.measured & ~bar.tapers).any() else bar.measured
+        pattern = find_pattern(bar.surface, shows_ribs, kind)
         grip = None
         if bar.broken is not None:
             surface, grip = without_teeth(bar.surface, pattern.lay_out()[0], bar.measured, 1 - bar.broken)
             bar = replace(bar, surface=surface)
-            pattern = find_pattern(surface, bar.measured, kind) if grip else pattern
-        if bar.surface.window is not None:
+            pattern = find_pattern(surface, shows_ribs, kind) if grip else pattern
+        if not bar.surface.is_whole:
             pattern = pattern.completed(pattern.cells_of(bar.surface, bar.measured).seen)
         fitter = _fitter_on(pattern, bar, bar.measured)
-        free = fitter.free(fitter.start(_START_BLURS), _FIRST_BLURS)
+        free = fitter.free(fitter.start(priors.START_BLURS_D), priors.FIRST_BLURS_D)
+        if bar.neck.any() and not (grip or loaded or _is_rolled(bar.neck, bar, fitter, free)):
+            return cls.fitted_to(bar.unbroken(), kind, loaded)  # corrosion narrows a bar all round too
         return cls(bar, bar.measured & ~squashed_rows(fitter, free, bar.stations), pattern, fitter, free, grip=grip)
 
     @property
     def intact_share(self) -> float:
+        """Of the cells that are seen."""
         return float(smooth_share(self.fitter, self.free).sum() / max(self.fitter.cells.seen.sum(), 1))
+
+    @property
+    def corroded_tapers(self) -> Array:
+        """The rows that lead down to a thin end or a cut, unless they are a neck that was sawn through."""
+        bar = self.bar
+        if bar.cuts or not bar.tapers.any():
+            return bar.tapers
+        is_thin = bar.tapers & (bar.surface.radius.mean(axis=1) < priors.DRAWN_IN * bar.diameter / 2)
+        return bar.tapers & (not _is_rolled(is_thin, bar, self.fitter, self.free))
 
     def refined(self) -> RolledBar:
         """With the pattern folded again and each rib fitted, now that it is known which cells are intact."""
@@ -77,7 +85,7 @@ class RolledBar:
         if pattern.is_ribbed:
             # A rib and its valleys must count alike, though a mark has made the rib look corroded.
             rows = round(pattern.pitches(self.usable)[0] / self.fitter.cells.step)
-            weight = opening(self._scatter(), (rows, 1)) ** -2.0
+            weight = ndimage.grey_opening(self._scatter(), (rows, 1)) ** -2.0
             pattern, marks = with_own_ribs(pattern, self.bar.surface, self.usable, weight)
         fitter = _fitter_on(pattern, self.bar, self.usable, self.fitter.course)
         return replace(self, pattern=pattern, fitter=fitter, marks=marks).settled()
@@ -91,7 +99,8 @@ class RolledBar:
         return replace(self, pattern=pattern, fitter=fitter, free=free)
 
     def settled(self) -> RolledBar:
-        return replace(self, free=self.fitter.free(self.free, _SECOND_BLURS))
+        """After a few more passes of that fit."""
+        return replace(self, free=self.fitter.free(self.free, priors.SECOND_BLURS_D))
 
     def placed(self, fit: BarFit) -> RolledPattern:
         """The pattern with the fit's outline, and with its size and centre at every slice."""
@@ -116,32 +125,47 @@ class RolledBar:
         own, noise = self.free.texture, self._noise_in_cell()
         if (marked := self.fitter.cells.marked) is not None and (marked > 0).any():
             return True
-        if own.height > _ROUGHEST_INTACT + noise or self.intact_share < _LEAST_INTACT:
+        if own.height > priors.ROUGHEST_INTACT + noise or self.intact_share < priors.LEAST_INTACT:
             return False
-        if np.exp(own.roughness / 2) > np.hypot(_COARSEST_RELIEF * np.sqrt(self.bar.diameter / 16), 1.5 * noise):
+        if np.exp(own.roughness / 2) > np.hypot(priors.COARSEST_RELIEF * np.sqrt(self.bar.diameter / 16), 1.5 * noise):
             return False
-        return known is None or (own.roughness < known.roughness + 0.5 and own.height < 1.6 * known.height)
+        rougher, higher = priors.ROUGHER_THAN_REFERENCE
+        return known is None or (own.roughness < known.roughness + rougher and own.height < higher * known.height)
 
-    def stiff(self, sizes: Sizes) -> BarFit:
+    def start_for(self, sizes: Sizes, found: bool) -> BarFit:
+        """The free fit on that axis. What it lacks in a bend that is intact all round becomes that bend's thinning."""
+        free = replace(self.free, centre=sizes.centre)
+        weights = (self.fitter.course.forming * found) ** 4 * all_round(smooth_share(self.fitter, free)) ** 2
+        thinning = weights @ (free.size - sizes.rolled * sizes.thinning) / (weights.sum(axis=1) + 1)
+        return replace(free, forming=free.forming + np.outer(thinning, [1, 0, 0, 0, 0]))
+
+    def stiff(self, sizes: Sizes, found: bool) -> BarFit:
         """The last fit: the size only drifts, except where the bar has yielded."""
         thinned = sizes.rolled * sizes.thinning, sizes.top * sizes.thinning
-        start = replace(sizes.start, intact=self.free.intact)
-        fitter = self.fitter.with_corroded(sizes.corroded)
-        return fitter.stiff(
-            start,
+        return self.fitter.with_corroded(sizes.even).stiff(
+            self.start_for(sizes, found),
             *thinned,
             rolled_size(self.fitter.cells, sizes.strained),
-            _LAST_BLURS,
-            _ROUGHEST_INTACT + self._noise_in_cell(),
+            priors.LAST_BLURS_D,
+            priors.ROUGHEST_INTACT + self._noise_in_cell(),
         )
 
     def _scatter(self) -> Array:
         """Of each cell's fine detail: corrosion is the rougher the deeper it is."""
         depth = self.fitter.heights(self.free) * self.fitter.cells.seen * (1 - self.free.intact)
-        return np.asarray(np.sqrt(self.free.texture.height**2 + neighbourhood_mean((0.4 * depth) ** 2)))
+        return np.asarray(
+            np.sqrt(self.free.texture.height**2 + neighbourhood_mean((priors.RELIEF_OF_CORROSION * depth) ** 2))
+        )
 
     def _noise_in_cell(self) -> float:
-        return self.bar.surface.noise * min(self.bar.surface.spacing / (self.bar.diameter / 10), 1)
+        return self.bar.surface.misfit * min(self.bar.surface.spacing / (self.bar.diameter / 10), 1)
+
+
+def _is_rolled(rows: Array, bar: ScannedBar, fitter: Fitter, fit: BarFit) -> bool:
+    """Steel that drew in to a neck is as smooth as it was rolled. Steel that dissolved is not."""
+    rings = rows[bar.row_at(fitter.cells.stations)]
+    smooth = (fit.texture.odds(fitter.cells) > 1)[rings]
+    return bool(smooth.sum() > priors.SMOOTH_NECK * fitter.cells.shows_roughness[rings].sum())
 
 
 def _fitter_on(pattern: RolledPattern, bar: ScannedBar, usable: Array, course: Course | None = None) -> Fitter:
@@ -149,5 +173,5 @@ def _fitter_on(pattern: RolledPattern, bar: ScannedBar, usable: Array, course: C
     cells = pattern.cells_of(bar.surface, usable).with_marks(*bar.marked)
     is_stub = pattern.is_ribbed and np.ptp(pattern.phase[usable, 0]) < FEW_RIBS
     course = course or Course.of(bar.line, bar.bends, cells.stations)
-    core = None if bar.surface.window is None else Core.of(pattern, cells.seen)
+    core = None if bar.surface.is_whole else Core.of(pattern, cells.seen)
     return Fitter(cells, course, pattern.is_ribbed, pattern.outline if is_stub and core is None else None, core)

@@ -1,139 +1,124 @@
-"""What rolling and bending allow, as Gaussian priors on the size, the axis and the outline of a bar."""
+"""The numbers by which the intact bar is fitted, each with its unit and its reason. Most were set on simulated bars.
 
-from __future__ import annotations
+A length in diameters ends in `_D`. A "texture" is the standard deviation of intact steel about the fit. The few numbers
+that kernels use stand in `_weighing.py`, because numba's cache would miss an edit here.
+"""
 
-from dataclasses import dataclass
+import math
 
 import numpy as np
 
-from rebarscan._numerics.arrays import Array, ease, within
-from rebarscan._numerics.smoothing import penalty_bands
-from rebarscan.centreline import Arc, Centreline
-from rebarscan.relief.cells import COLUMNS, Cells
-from rebarscan.settings import Spans
+# What rolling and bending allow
 
-ROLLED_DRIFT = 0.003  # standard deviation of the area along one bar
-_DRIFT_LENGTH = 45.0  # mm
-_STRAIN_LENGTH = 0.3  # diameters over which the strain departs from any model of it, by as much as the size drifts
-_AXIS_WANDER = 6e-7  # diameters, in the third difference over cells: hundredths of a millimetre over ten diameters
-_DOUBTED_CHANGE, _BELIEVED_CHANGE = 0.07, 1.5  # shares of a fitted change's square that add to its variance
-_ONE_SIDED = 0.3  # how far an intact arc on one side is believed, against intact steel all round
-_GIVE_WITH_BLUR = 0.003
-_NEARBY = np.array([1, 2, 3, 2, 1]) / 9  # weights of the rings that show a change
-_MANDREL_RADIUS = 5  # diameters; a test bends a bar less sharply
-# Standard deviations, as shares of the radius. Two rolls give a section that is nearly the same after half a turn.
-_OVALITY, _THREE_LOBES, _EVEN_ORDERS, _ODD_ORDERS, _LONG_RIBS = 0.012, 0.0015, 0.0015, 0.0006, 0.02
-_FORMING = np.array([0.003, 0.012, 0.012, 0.002, 0.002])  # of a bend: thinning, flattening, and three lobes
+ROLLED_DRIFT = 0.003  # standard deviation of the area along one bar, relative
+DRIFT_LENGTH = 45.0  # mm, over which it drifts
+STRAIN_LENGTH_D = 0.3  # over which the strain departs from any model of it, by as much as the size drifts
+AXIS_WANDER_D = 6e-07  # in the third difference over cells: hundredths of a millimetre over ten diameters
+DOUBTED_CHANGE = 0.07  # variance of a change of curvature over its fitted square, so that a corroded kink is followed
+BELIEVED_CHANGE = 1.5  # what is added to that in a bend, or where steel is intact all round
+BELIEF_IN_AN_ARC = 0.3  # how far intact steel on one side shows the axis, against intact steel all round
+AXIS_GIVE = 0.003  # share of the blur by which the axis may wander more, while the fit is still far off
+WIDEST_MANDREL_D = 5  # radius; a test bends a bar less sharply
+OVALITY = 0.012  # standard, as a share of the radius; so are the next five
+THREE_LOBES = 0.0015  # two rolls give a section that is nearly the same after half a turn
+EVEN_ORDERS = 0.0015  # of the other harmonics of the outline
+ODD_ORDERS = 0.0006  # which only unlike rolls give
+LONG_RIBS = 0.02  # the even harmonics of a bar with ribs along it
+FORMING = np.array([0.003, 0.012, 0.012, 0.002, 0.002])  # a bend's thinning, flattening and three lobes
 
-# The outline's cosines and then its sines, and the rows that give their amplitudes.
-_ORDERS = np.r_[1 : COLUMNS // 2 + 1, 1 : COLUMNS // 2]
-_PHASES = np.outer(_ORDERS, np.arange(COLUMNS)) * 2 * np.pi / COLUMNS
-_WAVES = np.vstack([np.cos(_PHASES[: COLUMNS // 2]), np.sin(_PHASES[COLUMNS // 2 :])])
-_AMPLITUDES = _WAVES / (_WAVES**2).sum(axis=1, keepdims=True)
-_PLAIN_OUTLINE = np.select(
-    [_ORDERS == 2, _ORDERS == 3, _ORDERS % 2 == 0], [_OVALITY, _THREE_LOBES, _EVEN_ORDERS], _ODD_ORDERS
-)
-_RIBBED_OUTLINE = np.where(_ORDERS % 2, _PLAIN_OUTLINE, _LONG_RIBS)
+# Whether a cell is intact
 
+ROUGHNESS_SCATTER = 0.45  # of its logarithm, between intact cells
+SMOOTH_ODDS = 1.5  # log-odds that a cell as smooth as intact steel is intact
+ROUGH_ODDS = -3.0  # the same for the roughest
+UNKNOWN_ODDS = -0.5  # and for one whose roughness a rib's flank hides
+MARKED_ODDS = (3.0, -15.0)  # and for what the user marked as intact, and as corroded
+CORRODED_DENSITY = 0.45  # of shallow corrosion over height, relative to that of intact steel at its mean
+RESIDUE_DENSITY = 0.02  # the same for residue just above the bar
+RESIDUE_DECAY = 0.5  # its fall, in the logarithm, for each texture of height
+ROUGHNESS_POOL = (15, 7)  # cells along and round the bar, over which a faint roughness shows
+POOLED_ROUGHNESS_ODDS = 5.0  # log-odds against intact steel for each unit of that
+LEAST_TEXTURE_D = 0.00015  # no bar keeps its outline more closely
 
-@dataclass(frozen=True)
-class Course:
-    """How the centreline runs through the cells."""
+# One pass of the fit
 
-    curvature: Array  # (rows - 2, 2): second differences of the poles, in their slices
-    bent: Array  # (rows,): in or near any bend
-    forming: Array  # (bends, rows): how far each row lies in each bend that was made on a mandrel, from 0 to 1
+SHARP_ENOUGH_D = 0.0018  # of blur; with more, corroded rings would pass for intact and shape the outline
+SIZE_STEP = 0.25  # textures from ring to ring, where the size is free
+SETTLED = 0.1  # textures, root mean square; each further pass would move the fit half as far
+PLAINLY_BELOW = 2.5  # textures, from which a cell belongs to a patch
+PATCH_RIM = (11, 7)  # cells along and round the bar, over which a patch fades out
+CLEAR_OF_PATCHES = math.exp(0.7)  # odds of being intact that a cell gains far from any
+BLUR_IN_BENDS = 3  # times that of a straight leg, while the bend's flattening is not yet known
 
-    @classmethod
-    def of(cls, line: Centreline, bends: list[Arc], stations: Array) -> Course:
-        second = np.diff(line.poles_at(stations), 2, axis=0)
-        curvature = np.einsum("nij,nj->ni", line.frames_at(stations[1:-1])[:, :2], second)
-        bent = within(stations, [(bend.start - line.diameter, bend.end + line.diameter) for bend in bends])
-        return cls(curvature, bent, forming_shares(bends, stations, line.diameter))
+# The centreline. A blur widens the texture, pass by pass, to draw in a fit that starts far off.
 
+POINTS_PER_CELL = 7  # that the thinned cloud keeps; more would not place the axis better
+AXIS_START_BLURS_D = np.geomspace(0.02, 0.004, 4)  # wide, as the track swerves at a deep pit
+AXIS_FREE_BLURS_D = np.array([0.004, 0.003, 0.002])  # once the size is free
+ARC_STIFFNESS = 1000000.0  # keeps it straight over a few diameters, as an arc shows its centre poorly
+AXIS_SETTLED_D = 0.02  # a centreline this close changes no area, and the final fit takes up the rest
 
-def formed_bends(bends: list[Arc], diameter: float) -> list[Arc]:
-    return [bend for bend in bends if bend.is_hook or bend.radius < _MANDREL_RADIUS * diameter]
+# The fits of the whole bar, and whether they found intact steel
 
+START_BLURS_D = np.array([0.006, 0.0035])  # for the axis alone
+FIRST_BLURS_D = np.array([0.003, 0.0018, 0.001, 0, 0])  # with a free size
+CONSENSUS_BLURS_D = np.array([0.015, 0.007, 0.003, 0.0015, 0])  # wide at first, as a cover draws the centreline aside
+SMOOTH_FOR_CONSENSUS = 1.2  # in the logarithm, above the smoothest tenth; that may be a label, which is smoother still
+SECOND_BLURS_D = np.array([0.001, 0])  # after the pattern was refined
+LAST_BLURS_D = np.array([0.001, 0, 0, 0])  # with the size that the strain gives
+ROUGHEST_INTACT = 0.04  # mm of texture; blasting leaves up to 0.15 mm from peak to valley
+COARSEST_RELIEF = 0.014  # mm between the neighbouring cells of a 16 mm bar; twice that of the roughest blasting
+LEAST_INTACT = 0.03  # of the surface; less may be the peaks of corrosion
+ROUGHER_THAN_REFERENCE = (0.5, 1.6)  # the most that intact steel can be: in log-roughness, and as a ratio of textures
+RELIEF_OF_CORROSION = 0.4  # over its depth, so that deep cells show the pattern less well
 
-def forming_shares(bends: list[Arc], stations: Array, diameter: float) -> Array:
-    inward = [np.minimum(stations - bend.start, bend.end - stations) for bend in formed_bends(bends, diameter)]
-    return ease(np.reshape(inward, (-1, len(stations))) / diameter + 0.5)
+# The outline of a bar that is seen in part
 
+WIDEST_LONG_RIB = 0.08  # of the circumference
+FOOT_OF_LONG_RIB = 0.04  # of the circumference, both feet together
+WELL_SEEN = 0.6  # of the length, for a column to show its own relief
+RELIEF_ERROR = 0.3  # standard, as a share of that relief
+UNSEEN_SEAM_D = 0.002  # standard: what may stand in a column of a plain bar that is seldom seen
+UNSEEN_RIB_D = 0.03  # and of a ribbed one
 
-def forming_waves(angle: Array) -> Array:
-    """The shapes (5, ...) that a mandrel may add to the outline."""
-    return np.array([np.ones_like(angle), np.cos(2 * angle), np.sin(2 * angle), np.cos(3 * angle), np.sin(3 * angle)])
+# Residue
 
+LOWEST_LUMP = 0.08  # mm; less is the steel's own scale
+LUMP_PEAK = 5.5  # textures that its top must reach, which chance does not
+LUMP_FOOT = 2.5  # textures, down to which it is followed
+LARGEST_LUMP = 0.5  # diameters squared; a larger swelling is the bar's own shape
+LONGEST_LUMP_D = 1.25  # and so is a longer one
+GENTLEST_LUMP = 0.045  # height over radius; and a flatter one
 
-def shared_shapes(bends: int, diameter: float) -> Array:
-    """Precisions of a step of the whole axis, which is all but free, and of each bend's forming."""
-    return np.asarray((np.concatenate([[0.02, 0.02], *[_FORMING] * bends]) * diameter / 2) ** -2.0)
+# Dents of a hammer
 
+SHALLOWEST_DENT = 0.28  # mm; the lip of a shallower one is lost in the texture
+WIDEST_DENT_D = 0.2  # from the middle to half the depth, which is its radius
+DENT_LIP = (1.8, 4.0)  # radii, between which the lip lies
+BEYOND_DENT = (4.0, 5.0)  # radii, between which the surface is undisturbed
+DENT_SECTORS = 8  # round the hollow
+LIPPED_SECTORS = 6  # those that must hold some of the lip
+DISPLACED = (0.45, 2.5)  # the lip's volume over the hollow's, which is 1 for a perfect dent
+MOST_DENTS_TRIED = 30  # hollows, deepest first, to bound the time
 
-def rolled_size(cells: Cells, strained: Spans = (), scatter: float = ROLLED_DRIFT) -> Array:
-    """Bands of a Matérn 3/2 process: the size drifts slowly, and keeps near its mean. Yield is less even."""
-    count, reach = len(cells.stations), _STRAIN_LENGTH * cells.diameter
-    length = np.where(inside := within(cells.stations, strained), reach, _DRIFT_LENGTH) / cells.step
-    weight = 1 / (4 * length * (np.where(inside, scatter, ROLLED_DRIFT) * cells.diameter / 4) ** 2)
-    return np.asarray(sum(penalty_bands(count, k, f * weight * length ** (2 * k)) for k, f in enumerate((1, 2, 1))))
+# Ends that a cutter squashed
 
+LONGEST_SQUASH_D = 2.0  # from the cut
+UNYIELDED_END = 0.02  # of the diameter, by which an end may be thicker: the highest plateau, and the drift
+BULGE = 0.012  # of the diameter; corrosion and yield only ever make a bar narrower
 
-def drift_correlation(apart: Array) -> Array:
-    """Of the rolled size, between places so many mm apart."""
-    return np.asarray((1 + apart / _DRIFT_LENGTH) * np.exp(-apart / _DRIFT_LENGTH))
+DRAWN_IN = 0.9  # of the radius, below which a narrowing shows what made it
+SMOOTH_NECK = 0.3  # of its surface, from which a narrow end is a neck and not what corrosion left
 
+# The teeth of a testing machine's jaws
 
-def free_size(size: Array, step: float) -> Array:
-    """Bands of a size that takes steps of about `step` from row to row, and larger ones where it already does."""
-    bands = penalty_bands(len(size), 1, 1 / (step**2 + (size[1:] - size[:-1]) ** 2))
-    bands[0] += 1e-6
-    return bands
+TOOTH_PITCHES = (0.7, 3.5)  # mm, between which they lie
+LONGEST_GRIP = 200  # mm
+CLEAR_TEETH = 8.0  # the power at their pitch, over that at the pitches about it
+TEETH_AVERAGED = 6  # over which their depth is measured
 
+# Checks on the fit
 
-def stiff_axis(
-    cells: Cells, course: Course, centre: Array, all_round: Array, share: Array, blur: float
-) -> tuple[Array, Array]:
-    """Bands and right-hand sides (rows, 2) for steps of the centre: curvature changes seldom, but then by any amount.
-
-    This acts on the axis in space, so a centreline that swerved at a pit is no reason for the axis to. A change of
-    curvature is believed in a bend, and where steel is intact all round; those rings also show how wavy the bar is.
-    """
-    curvature = course.curvature + centre[2:] - 2 * centre[1:-1] + centre[:-2]
-    change = curvature[1:] - curvature[:-1]
-    shown = np.correlate(change[:, 0] ** 2 + change[:, 1] ** 2, _NEARBY, "full")[2:-2]
-    sure = np.minimum(all_round[1:-2] / 0.7, 1) ** 2 + 1e-6
-    sure = np.maximum(sure, _ONE_SIDED * np.minimum(share[1:-2] / 0.4, 1) ** 2)
-    usual = np.exp(sure @ np.log(shown + 1e-20) / sure.sum())
-    wander = _AXIS_WANDER * cells.diameter * (10 * cells.step / cells.diameter) ** 2.5
-    belief = _DOUBTED_CHANGE + _BELIEVED_CHANGE * np.maximum(sure, course.bent[1:-2])
-    stiffness, pull = np.zeros(len(centre)), np.zeros((len(centre) + 3, 2))
-    stiffness[1:-2] = 1 / (wander**2 + usual + belief * shown + (_GIVE_WITH_BLUR * blur) ** 2)
-    bands = penalty_bands(len(centre), 3, stiffness)
-    bands[0] += 1e-2
-    pull[3:-3] = stiffness[1:-2, None] * change
-    return bands, pull[3:] - pull[:-3] + 3 * (pull[1:-2] - pull[2:-1])
-
-
-def any_outline(typical: Array, depth: float, diameter: float, ribbed: bool) -> Array:
-    """Precision of the outline's columns. A harmonic of the typical outline is free, if corrosion cannot explain it."""
-    power = np.bincount(_ORDERS, (_AMPLITUDES @ typical) ** 2)[_ORDERS]
-    unexplained = np.maximum(power - (3 * depth / _ORDERS) ** 2, 0) * (_ORDERS > 1)
-    variance = ((_RIBBED_OUTLINE if ribbed else _PLAIN_OUTLINE) * diameter / 2) ** 2 + unexplained
-    return np.asarray(_AMPLITUDES.T / variance @ _AMPLITUDES)
-
-
-def round_core(diameter: float, free: Array) -> Array:
-    """Precision of a plain outline of any size, each of whose columns may depart from it by so many mm."""
-    covariance = _WAVES.T * (_PLAIN_OUTLINE * diameter / 2) ** 2 @ _WAVES + np.diag(free**2) + diameter**2
-    return np.linalg.inv(covariance)
-
-
-def same_outline(diameter: float) -> Array:
-    """The precision of another bar's outline as a guide to this one's."""
-    return np.asarray(_AMPLITUDES.T @ _AMPLITUDES / (_ODD_ORDERS * diameter / 4) ** 2)
-
-
-def without_offset(outline: Array) -> Array:
-    first = _ORDERS == 1
-    return np.asarray(outline - outline.mean() - _AMPLITUDES[first] @ outline @ _WAVES[first])
+PLAINLY_ABOVE = 4.0  # textures by which steel must stand above the bar to count
+MOST_ABOVE = 0.02  # of the surface; residue seldom covers more
+FEWEST_REPEATS = 10  # fewer pits may fall in step by chance

@@ -3,18 +3,15 @@
 import numpy as np
 
 from rebarscan._numerics.arrays import Array, median, quantile
+from rebarscan.intact import priors
 from rebarscan.intact.fitting import BarFit, Fitter
 from rebarscan.relief.cells import COLUMNS
-
-_LONGEST = 2.0  # diameters
-_YIELD_STEP = 0.02  # of the diameter: the highest plateau, and the drift of rolling
-_BULGE = 0.012  # of the diameter; corrosion and yield only ever make a bar narrower
 
 
 def squashed_rows(fitter: Fitter, free: BarFit, stations: Array) -> Array:
     """Which of these stations lie in a squashed end."""
     cells, half = fitter.cells, COLUMNS // 2
-    reach = min(int(_LONGEST * cells.diameter / cells.step), len(free.size) // 3)
+    reach = min(int(priors.LONGEST_SQUASH_D * cells.diameter / cells.step), len(free.size) // 3)
     radius = fitter.heights(free) + free.size[:, None]
 
     def deformation(radius: Array, size: Array) -> Array:
@@ -27,7 +24,7 @@ def squashed_rows(fitter: Fitter, free: BarFit, stations: Array) -> Array:
     size[:reach], size[-reach:] = np.minimum(size[:reach], size[reach]), np.minimum(size[-reach:], size[-reach - 1])
     # A short end that has not yielded is wider too, and corrosion would make it oval; so that is filled in.
     thickest = quantile(free.size[reach:-reach], 0.9)
-    unyielded = (free.size * (free.size < (1 + _YIELD_STEP) * thickest))[:, None]
+    unyielded = (free.size * (free.size < (1 + priors.UNYIELDED_END) * thickest))[:, None]
     filled = np.where(free.texture.odds(cells) < 1, np.maximum(radius, unyielded), radius)
     deformed, beyond_any = deformation(radius, size), deformation(filled, thickest)
     squashed, seen = np.zeros(len(stations), bool), np.flatnonzero(cells.seen.mean(axis=1) > 0.6)
@@ -35,13 +32,17 @@ def squashed_rows(fitter: Fitter, free: BarFit, stations: Array) -> Array:
         return squashed
     # A rod that is uneven all over has no one outline to bulge from.
     usual = float(quantile(deformed[seen[len(seen) // 3 : -(len(seen) // 3)]], 0.8))
+    uneven = 2 * priors.PLAINLY_ABOVE * free.texture.height / cells.diameter
     for outward in (-1, 1):
         rows = seen[::-outward]
         inward = np.abs(cells.stations[rows] - cells.stations[rows[0]]) / cells.diameter
         outermost = inward <= 0.15
-        if median(deformed[rows[outermost]]) > max(_BULGE, 4 * usual) and beyond_any[rows[0]] > _BULGE:
-            faded = ((deformed[rows] < max(_BULGE / 4, 1.5 * usual)) & ~outermost) | (
-                inward >= min(_LONGEST, inward[-1] / 3)
+        if (
+            median(deformed[rows[outermost]]) > max(priors.BULGE, 4 * usual, uneven)
+            and beyond_any[rows[0]] > priors.BULGE
+        ):
+            faded = ((deformed[rows] < max(priors.BULGE / 4, 1.5 * usual)) & ~outermost) | (
+                inward >= min(priors.LONGEST_SQUASH_D, inward[-1] / 3)
             )
             last = faded.argmax()
             # The deformation tails off below what can be seen.

@@ -5,10 +5,10 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy import ndimage
 
-from rebarscan._numerics.arrays import Array, within
-from rebarscan._numerics.filters import running_max
-from rebarscan.intact import priors
+from rebarscan._numerics.arrays import Array, masked_quantile, within
+from rebarscan.intact import rolling
 from rebarscan.intact.dents import Dent, find_dents
 from rebarscan.intact.fitting import BarFit, smooth_share
 from rebarscan.intact.model import RolledBar, Sizes
@@ -16,8 +16,6 @@ from rebarscan.intact.residue import without_residue
 from rebarscan.intact.texture import Texture
 from rebarscan.relief import MillMark, RolledPattern
 from rebarscan.surface import Surface, bridged
-
-_SHOWS_RESIDUE = 0.09  # of the surface intact; with less, what stands above the fit may be the fit's own fault
 
 
 @dataclass(frozen=True)
@@ -34,7 +32,7 @@ class IntactSurface:
     side_share: Array  # (cell columns,): of the length
     rim_share: float  # cells that lie just below the texture, over those that are intact
     level_error: float  # standard error of the mean radius, as far as the fit itself can tell, mm
-    steel: Surface  # as scanned, less residue, and with gaps bridged by ribs where it has them
+    steel: Surface  # as scanned, less residue
     residue: Array  # the volume of each lump, mm³
     dents: list[Dent]  # they are part of `radius`
     unsure_dent: float | None  # the station of the deepest pit, if it may be a dent
@@ -42,39 +40,43 @@ class IntactSurface:
     squashed: Array  # rows that the cutter deformed
     grip: tuple[float, float] | None  # the stretch that a testing machine's jaws marked
     scanned_before: bool = False  # it is an earlier scan of this bar, point by point
+    envelope: float = 1.0  # the area of the scan's own highest surface, over that of this one
 
 
 def lay_out_intact(model: RolledBar, fit: BarFit, sizes: Sizes, found: bool) -> IntactSurface:
+    """The fit at each cell of the scan's grid, with dents added to it and residue taken off the steel."""
     bar, fitter, cells, pattern = model.bar, model.fitter, model.fitter.cells, model.placed(fit)
     surface, (radius, slack) = bar.surface, pattern.lay_out()
     if (doubled := surface.doubled()) is not None:
         slack += doubled
-    shares = priors.forming_shares(bar.bends, bar.stations, bar.diameter)
-    for share, change in zip(shares, fit.forming @ priors.forming_waves(surface.grid.angles), strict=True):
+    shares = rolling.forming_shares(bar.bends, bar.stations, bar.diameter)
+    for share, change in zip(shares, fit.forming @ rolling.forming_waves(surface.grid.angles), strict=True):
         rows = np.flatnonzero(share)
         radius[rows] += np.outer(share[rows], change)
-        slack[rows] += (np.abs(change).max() / 2 * share[rows, None] * (1 - share[rows, None])) ** 2
-    if pattern.is_ribbed and not surface.seen.all():
-        filled = radius + bridged(surface.grid, surface.radius - radius, surface.seen).radius
-        surface = replace(surface, radius=np.where(surface.seen, surface.radius, filled))
 
     if bar.broken is not None:  # its strain rises steeply, and a cell places that no better than its own length
         rise = np.abs(np.gradient(pattern.scale, surface.grid.step)) * pattern.mean_radius
-        rise = running_max(rise, surface.grid.rows_in(bar.diameter / 2))
+        rise = ndimage.maximum_filter(rise, surface.grid.rows_in(bar.diameter / 2))
+        missed = masked_quantile(surface.radius - radius, surface.seen, 0.7, axis=1)
+        missed = np.nan_to_num(missed).clip(-cells.step * rise, 0)  # so much of a narrowing all round is strain
+        pattern = replace(pattern, scale=pattern.scale + missed / pattern.mean_radius)
+        radius += missed[:, None].astype(np.float32)
         slack += ((cells.step * rise[:, None]) ** 2).astype(np.float32)
-    if surface.window is not None:
-        surface = replace(surface, radius=np.where(surface.window, surface.radius, radius))
+    surface = replace(surface, radius=np.where(surface.in_view, surface.radius, radius))  # what is hidden lost nothing
 
-    intact, scatter = smooth_share(fitter, fit) * found, float(np.hypot(fit.texture.height, surface.noise / 2.5))
+    if bar.covered.any():  # it is the loss that is bridged under a cover, so that the ribs there stay
+        under = bridged(surface.grid, surface.radius - radius, ~bar.covered).radius
+        under = np.minimum(under, 0) * bar.measured[:, None]
+        surface = replace(surface, radius=np.where(bar.covered, radius + under, surface.radius))
+
+    intact, scatter = smooth_share(fitter, fit) * found, float(np.hypot(fit.texture.height, surface.misfit / 2.5))
     dents, unsure_dent, dented = find_dents(
         surface.grid, surface.radius - radius, model.usable & ~bar.neck & found, scatter
     )
     if dented is not None:
         radius += dented
-    steel, residue = without_residue(
-        surface, radius, slack, scatter, model.usable & ~bar.neck & (intact.mean() > _SHOWS_RESIDUE)
-    )
-    deviation = fitter.heights(fit) / np.sqrt(fitter.variance(fit, fit.texture.height))
+    steel, residue = without_residue(surface, radius, slack, scatter, model.usable & ~bar.neck & found)
+    deviation = fitter.heights(fit) / np.sqrt(fitter.variance(fit.texture.height))
     counts = cells.seen & ~within(cells.stations, sizes.strained)[:, None]
     return IntactSurface(
         radius=radius,

@@ -8,30 +8,26 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import ndimage
 
-from rebarscan._numerics.arrays import Array, quantile
-from rebarscan._numerics.filters import ON_BAR, running_mean
-from rebarscan.intact import _weighing
+from rebarscan._numerics.arrays import ON_BAR, Array, quantile
+from rebarscan.intact import _weighing, priors
 from rebarscan.relief.cells import Cells, neighbourhood_mean
-
-_ROUGHNESS_SCATTER = 0.45  # of the logarithm, between intact cells
-_SMOOTH_ODDS, _ROUGH_ODDS, _UNKNOWN_ODDS = 1.5, -3.0, -0.5  # logarithms
-_MARKED_ODDS = 3.0, -15.0  # the same, of what the user marked as intact and as corroded
-_CORRODED = 0.45  # density of shallow corrosion, over that of intact steel at its mean
-_RESIDUE, _RESIDUE_DECAY = 0.02, 0.5  # the same just above the bar, and its fall for each standard deviation
-_POOL, _FAINT = (15, 7), 5.0  # rows and columns that roughness is pooled over, and the log-odds for each unit of it
-_LEAST_HEIGHT = 0.00015  # diameters; no bar keeps its outline more closely
 
 
 def _densities() -> Array:
     """By a cell's height above the bar, in standard deviations: as intact steel, as corrosion, and as residue."""
     deviation = np.arange(_weighing.LOWEST, _weighing.HIGHEST + 0.1, 1 / _weighing.PER_SIGMA)
     above = 1 / (1 + np.exp(-1.7 * deviation))  # close to the normal distribution
-    residue = _RESIDUE * above * np.exp(-_RESIDUE_DECAY * np.abs(deviation))
-    return np.column_stack([np.exp(-0.5 * deviation**2), _CORRODED * (1 - above) ** (1 + above), residue])
+    residue = priors.RESIDUE_DENSITY * above * np.exp(-priors.RESIDUE_DECAY * np.abs(deviation))
+    return np.column_stack([np.exp(-0.5 * deviation**2), priors.CORRODED_DENSITY * (1 - above) ** (1 + above), residue])
 
 
 DENSITIES = _densities()
+# With covers, a cell may lie above the bar as freely as below it, and then pushes it no more than corrosion pulls.
+DENSITIES_WITH_COVERS = np.column_stack(
+    [DENSITIES[:, 0], np.full((len(DENSITIES), 2), [priors.CORRODED_DENSITY / 2, 0])]
+)
 
 
 @dataclass(frozen=True)
@@ -45,7 +41,7 @@ class Texture:
         """From the smoothest tenth of the surface."""
         known = cells.roughness[np.isfinite(cells.roughness)]
         smoothest = float(quantile(known, 0.1)) + 0.3 if len(known) else 0.0
-        return cls(max(2 * np.exp(smoothest / 2), _LEAST_HEIGHT * cells.diameter), smoothest, 5.0)
+        return cls(max(2 * np.exp(smoothest / 2), priors.LEAST_TEXTURE_D * cells.diameter), smoothest, 5.0)
 
     def excess(self, cells: Cells) -> Array:
         """By how much the logarithm of each cell's roughness passes that of intact steel; 0 where it is unknown."""
@@ -53,10 +49,12 @@ class Texture:
 
     def odds(self, cells: Cells) -> Array:
         """That a cell is intact, by its roughness alone."""
-        logarithm = np.maximum(_SMOOTH_ODDS - self.excess(cells) ** 2 * (0.5 / _ROUGHNESS_SCATTER**2), _ROUGH_ODDS)
-        np.copyto(logarithm, _UNKNOWN_ODDS, where=~cells.shows_roughness)
+        logarithm = np.maximum(
+            priors.SMOOTH_ODDS - self.excess(cells) ** 2 * (0.5 / priors.ROUGHNESS_SCATTER**2), priors.ROUGH_ODDS
+        )
+        np.copyto(logarithm, priors.UNKNOWN_ODDS, where=~cells.shows_roughness)
         if cells.marked is not None:
-            logarithm[cells.marked > 0], logarithm[cells.marked < 0] = _MARKED_ODDS
+            logarithm[cells.marked > 0], logarithm[cells.marked < 0] = priors.MARKED_ODDS
         return np.asarray(np.exp(logarithm))
 
     def ring_likelihoods(self, cells: Cells, height: Array, variance: Array, drops: Array) -> Array:
@@ -65,16 +63,20 @@ class Texture:
         They are logarithms, and take the cells as independent.
         """
         # Steel between pits is intact, though it looks rough, so no cell speaks against a bar that it touches.
-        per_mm, odds = 1 / np.sqrt(variance), np.maximum(self.odds(cells), _CORRODED * (1 - 0.5**1.5))
+        per_mm, odds = 1 / np.sqrt(variance), np.maximum(self.odds(cells), priors.CORRODED_DENSITY * (1 - 0.5**1.5))
         table = np.ones(drops.shape)
-        _weighing.ring_likelihoods(height * per_mm, per_mm, drops, odds, cells.seen, DENSITIES, table)
-        return np.asarray(np.log(table) - np.log(_CORRODED) * cells.seen.sum(axis=1, keepdims=True))
+        _weighing.ring_likelihoods(
+            height * per_mm, per_mm, drops, odds, cells.weight, DENSITIES / priors.CORRODED_DENSITY, table
+        )
+        return np.asarray(np.log(table))
 
     def faint_roughness(self, cells: Cells, intact: Array) -> Array:
         """A factor on the odds. Seemingly intact steel that is a little rough over a wide area may be corroded."""
         weight = intact.astype(np.float32) * cells.shows_roughness
-        pooled = running_mean([weight, weight * self._departure(cells)], (1, *_POOL), ("nearest", *ON_BAR))
-        return np.asarray(np.exp(-_FAINT * (pooled[1] / (pooled[0] + 0.05)).clip(-0.1, 0.5)))
+        pooled = ndimage.uniform_filter(
+            [weight, weight * self._departure(cells)], (1, *priors.ROUGHNESS_POOL), mode=("nearest", *ON_BAR)
+        )
+        return np.asarray(np.exp(-priors.POOLED_ROUGHNESS_ODDS * (pooled[1] / (pooled[0] + 0.05)).clip(-0.1, 0.5)))
 
     def _departure(self, cells: Cells) -> Array:
         return np.asarray((cells.known_roughness - float(self.roughness)) * cells.shows_roughness)
@@ -92,5 +94,5 @@ class Texture:
         correlation = min(max(1 - step / (2 * variance), 0.04), 0.85)
         patch = max(np.pi / -np.log(correlation), 1)  # the area under a Gaussian correlation function
         return Texture(
-            max(variance**0.5, _LEAST_HEIGHT * cells.diameter), self.roughness + float(rougher), float(patch)
+            max(variance**0.5, priors.LEAST_TEXTURE_D * cells.diameter), self.roughness + float(rougher), float(patch)
         )

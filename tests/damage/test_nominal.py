@@ -27,6 +27,13 @@ def reference_for(bar, folder):
     return path
 
 
+def test_a_references_trim_file_counts_as_soon_as_it_changes(tmp_path):
+    reference, worn = reference_for(ROUND, tmp_path), replace(ROUND, patches=(Patch(-20, 160, 0.4, roughness=0.2),))
+    assert analysis(worn, reference=reference).nominal.area_mm2 == pytest.approx(AREA, rel=1e-3)
+    (tmp_path / "reference.asc.trim.toml").write_text("rolled_diameter_mm = 16.4")
+    assert analysis(worn, reference=reference).nominal.area_mm2 == pytest.approx(np.pi * 8.2**2, rel=1e-3)
+
+
 def test_the_thesis_rule_hides_corrosion_and_can_be_chosen():
     bar = replace(ROUND, patches=(Patch(10, 130, 0.4, 0, 200, 0.03),))
     areas, truth = bar.areas(np.arange(0.6, 139.5, 0.2)), true_figures(bar)
