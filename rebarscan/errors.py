@@ -23,14 +23,6 @@ def missing_extra(purpose: str, package: str, extra: str) -> RebarScanError:
     return RebarScanError(f'{purpose} needs {package}: in the rebarscan folder, run pip install ".[{extra}]"')
 
 
-class SeveralBars(RebarScanError):
-    """One result was asked of a scan that holds `count` bars."""
-
-    def __init__(self, message: str, count: int = 0, scan: str | None = None) -> None:
-        super().__init__(message)
-        self.count, self.scan = count, scan
-
-
 @contextmanager
 def naming(subject: object) -> Iterator[None]:
     """Put the name of the file, row or bar before any refusal raised inside."""

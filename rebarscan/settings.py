@@ -14,19 +14,21 @@ from rebarscan.units import FACTORS, MM_PER_UNIT, in_other_units, quantity
 LARGEST_GRID = 100_000_000  # cells: 27 m of bar at the default resolution
 
 OTHER_SCANS = ("reference", "before")
-OTHER_FILES = (*OTHER_SCANS, "steel_curve")
+OTHER_FILES = (*OTHER_SCANS, "steel_curve", "scanner")
 
 Spans: TypeAlias = tuple[tuple[float, float], ...]
 Patches: TypeAlias = tuple[tuple[float, float, float, float], ...]  # from and to station, then angle in degrees
 
-# The geometry does not depend on these, so it need not be measured again when they change.
+# Only a measured curve among these enters the geometry, so that need not be measured again when the others change.
 MATERIALS = (
     "fy_MPa", "fy_std_MPa", "fu_MPa", "agt_percent", "modulus_MPa", "steel_curve", "gauge_mm", "member_length_mm",
     "block_length_mm", "fc_MPa", "fcm_MPa", "fck_MPa", "bond_stress_MPa", "unyielded_length_mm", "test_area_mm2",
-    "test_gauge_mm",
+    "test_gauge_mm", "test_stress", "test_strain", "test_values",
 )  # fmt: skip
+TEST = ("test_area_mm2", "test_gauge_mm", "test_stress", "test_strain", "test_values")  # what is said of a tensile test
+STEEL_CURVE = ("steel_curve", *TEST, "gauge_mm", "modulus_MPa")  # those that shape it
 CONCRETE = ("fc_MPa", "fcm_MPa", "fck_MPa")
-PATCHES = ("intact_patches", "corroded_patches", "aside_patches", "steel_patches")
+PATCHES = ("intact_patches", "corroded_patches", "aside_patches", "steel_patches", "covered_patches")
 
 # Wide enough for any bar, steel or concrete, and narrow enough to catch a value in another unit.
 RANGES: dict[str, tuple[float, float]] = {
@@ -34,6 +36,8 @@ RANGES: dict[str, tuple[float, float]] = {
     "rolled_diameter_mm": (1, 200),
     "nominal_area_mm2": (0.5, 32_000),
     "weighed_mass_g": (0.1, 200_000),
+    "original_mass_g": (0.1, 200_000),
+    "mass_per_length_kg_m": (0.004, 250),
     "fy_MPa": (50, 3000),
     "fy_std_MPa": (0, 500),
     "fu_MPa": (50, 3500),
@@ -66,6 +70,7 @@ _ANSWERS = dict.fromkeys(("yes", "y", "true", "1", "ja"), True) | dict.fromkeys(
 )
 BAR_SURFACES = ("plain", "ribbed", "indented", "twisted")
 _CHOICES = {
+    "test_values": (None, "true", "engineering"),
     "units": (None, *MM_PER_UNIT),
     "bar_surface": (None, *BAR_SURFACES),
     "nominal_rule": ("intact", "chalmers"),
@@ -89,6 +94,8 @@ class Settings:
     reference: str | os.PathLike[str] | None = None
     before: str | os.PathLike[str] | None = None
     weighed_mass_g: float | None = None
+    original_mass_g: float | None = None
+    mass_per_length_kg_m: float | None = None
     nominal_rule: str = "intact"
     fy_MPa: float | None = None
     fy_std_MPa: float | None = None
@@ -123,7 +130,13 @@ class Settings:
     corroded_patches: Patches = ()
     aside_patches: Patches = ()
     steel_patches: Patches = ()
+    covered_patches: Patches = ()
     use_trim_file: bool = True
+    unsettled_mm: Spans = ()  # where the given zones only repeat what was found, so its doubts stay
+    scanner: str | os.PathLike[str] | None = None  # its record, from `rebarscan verify`
+    test_stress: str | None = None  # the tensile test's column, as COLUMN or COLUMN:UNIT
+    test_strain: str | None = None
+    test_values: str | None = None
 
     def __post_init__(self) -> None:
         for field in fields(self):
@@ -141,7 +154,8 @@ class Settings:
             low, high = getattr(self, f"{limit}_min_mm"), getattr(self, f"{limit}_max_mm")
             if low is not None and high is not None and low >= high:
                 raise RebarScanError(f"{limit}_min_mm ({low:g}) must be below {limit}_max_mm ({high:g})")
-        object.__setattr__(self, "exclude_mm", _spans("exclude_mm", self.exclude_mm))
+        for name in ("exclude_mm", "unsettled_mm"):
+            object.__setattr__(self, name, _spans(name, getattr(self, name)))
         if self.yield_zones_mm is not None:
             object.__setattr__(self, "yield_zones_mm", _spans("yield_zones_mm", self.yield_zones_mm))
         for name in PATCHES:
@@ -160,6 +174,8 @@ class Settings:
 
     def _check_materials(self) -> None:
         fy, fu, agt = self.fy_MPa, self.fu_MPa, self.agt_percent
+        for name in ("test_stress", "test_strain"):  # a column's number may come as one
+            object.__setattr__(self, name, None if (column := getattr(self, name)) is None else str(column))
         if self.steel_curve is not None and (fu or agt):
             raise RebarScanError("a steel curve gives fu and agt, so leave those out")
         if fy and fu and fu < fy:
@@ -191,6 +207,21 @@ class Settings:
         """The yield zones as far as the user has fixed them."""
         return () if self.loaded is False else self.yield_zones_mm
 
+    @property
+    def size_advice(self) -> str:
+        """A sentence, with a space before it, that names what would give the original size better than all given."""
+        better = []
+        for flag, given in (
+            ("--original-mass", self.original_mass_g or self.before),
+            ("--mass-per-length", self.mass_per_length_kg_m),
+            ("--reference", self.reference),
+            ("--diameter", self.diameter_mm or self.nominal_area_mm2 or self.rolled_diameter_mm),
+        ):
+            if given:
+                break
+            better.append(flag)
+        return f" Give {' or '.join(filter(None, [', '.join(better[:-1]), *better[-1:]]))}." if better else ""
+
     @classmethod
     def of(cls, options: dict[str, Any]) -> "Settings":
         known = [field.name for field in fields(cls)]
@@ -204,7 +235,10 @@ class Settings:
 
     @property
     def other_files(self) -> dict[str, Path]:
-        return {name: Path(path) for name in OTHER_FILES if (path := getattr(self, name)) is not None}
+        files = {name: Path(path) for name in OTHER_FILES if (path := getattr(self, name)) is not None}
+        if "scanner" in files and files["scanner"].is_dir():
+            files["scanner"] /= "scanner.json"
+        return files
 
     def with_absolute_paths(self) -> "Settings":
         """For a worker that stands in another folder."""
@@ -212,11 +246,13 @@ class Settings:
         return replace(self, **paths)
 
     def without_materials(self) -> "Settings":
-        return replace(self, **{name: getattr(Settings, name) for name in MATERIALS})
+        """All that the geometry depends on. The strain is read with the steel's curve, if there is one."""
+        kept = STEEL_CURVE if self.steel_curve else ()
+        return replace(self, **{name: getattr(Settings, name) for name in MATERIALS if name not in kept})
 
     def to_dict(self) -> dict[str, Any]:
         values = {field.name: getattr(self, field.name) for field in fields(self)}
-        for name in ("exclude_mm", "yield_zones_mm", *PATCHES):
+        for name in ("exclude_mm", "yield_zones_mm", "unsettled_mm", *PATCHES):
             values[name] = None if values[name] is None else [list(span) for span in values[name]]
         return values | {name: path.name for name, path in self.other_files.items()}
 
@@ -238,7 +274,7 @@ def _with_unit(name: str, value: object) -> object:
     if (
         isinstance(value, str)
         and re.fullmatch(r"[\d.]+ ?[^\d.\s].*", value)
-        and (unit := name.split("_")[-1]) in FACTORS
+        and (unit := "kg_m" if name.endswith("_kg_m") else name.split("_")[-1]) in FACTORS
     ):
         with naming(name):
             return quantity(value, unit)

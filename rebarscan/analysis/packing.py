@@ -18,6 +18,7 @@ _ARRAY = "$array"
 
 
 def pack(value: Any, **beside: Array) -> bytes:
+    """The archive of a dataclass. The arrays `beside` it can be read alone."""
     arrays = dict(beside)
 
     def plain(part: Any) -> Any:
@@ -41,6 +42,7 @@ def pack(value: Any, **beside: Array) -> bytes:
 
 
 def unpack(kind: type[Packed], data: bytes) -> Packed:
+    """The dataclass of that kind which `pack` stored."""
     with refused_as_damaged("a stored geometry"), np.lib.npyio.NpzFile(io.BytesIO(data)) as archive:
         block, arrays, offset = archive["block"], {}, 0
         for name, (dtype, shape) in json.loads(archive["shapes"].tobytes()).items():

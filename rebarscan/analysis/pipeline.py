@@ -1,4 +1,6 @@
-"""Points → centreline → surface → intact surface → strain → damage → forces."""
+"""Points → centreline → surface → covers → intact surface → strain → damage → forces."""
+
+from __future__ import annotations
 
 import hashlib
 import os
@@ -9,26 +11,30 @@ from typing import Any
 
 import numpy as np
 
+from rebarscan._numerics.arrays import Array
 from rebarscan._numerics.blas import one_blas_thread
-from rebarscan._numerics.jit import in_background
-from rebarscan._version import VERSION
-from rebarscan.analysis.findings import build_result
-from rebarscan.analysis.forces import with_forces
-from rebarscan.analysis.known import known_section
+from rebarscan._numerics.threads import in_background
+from rebarscan.analysis.assembly import build_result, provenance_of, with_forces
+from rebarscan.analysis.known import check_known, known_section
 from rebarscan.analysis.result import Provenance, Result
-from rebarscan.analysis.survey import Place, Survey, minding_rounding, notes_on_units
+from rebarscan.analysis.survey import Place, Rod, Survey, minding_rounding
+from rebarscan.centreline import PointSample, Track, find_bars
 from rebarscan.comparison import compare
+from rebarscan.covers import bare_steel
 from rebarscan.damage import KnownSection, assess
+from rebarscan.damage.scanner import minding_scanner
 from rebarscan.errors import naming
-from rebarscan.intact import RolledBar, settle_axis
+from rebarscan.forces.materials import steel_of
+from rebarscan.intact import settle_axis
 from rebarscan.notices import Notice
 from rebarscan.reading.files import file_version
+from rebarscan.reading.scanner_record import scanner_of
 from rebarscan.reading.scans import as_scan, read_scan
-from rebarscan.reading.trim_file import Review, Trimmed, apply_trim
+from rebarscan.reading.trim_file import Review, Trimmed, apply_trim, trim_hashes
 from rebarscan.settings import Settings
-from rebarscan.sizes import check_size
+from rebarscan.sizes import check_size, standard_size_fits
 from rebarscan.strain import read_strain
-from rebarscan.surface import ScannedBar, check_arc, scan_surface, start_slicing
+from rebarscan.surface import ScannedBar, Traced, check_arc, invented_points, scan_surface, start_slicing
 
 _NARROW_ARC = 0.43  # of the circumference
 
@@ -47,9 +53,61 @@ def analyze(source: Any, **options: Any) -> Result:
     return measure(source, Settings.of(options)).result()
 
 
+def measure(
+    source: Any, settings: Settings, *, diameter_is_nominal: bool = True, draft: bytes | None = None
+) -> Measured:
+    """The surface of the one bar that a source names. A `draft` takes the place of its trim file."""
+    survey = survey_of(source, settings)
+    return measure_bar(survey, survey.only_number(), diameter_is_nominal=diameter_is_nominal, draft=draft)
+
+
+def survey_of(source: Any, settings: Settings) -> Survey:
+    """Points → the bars among them."""
+    path = Path(source) if isinstance(source, str | os.PathLike) else None
+    scan = read_scan(path) if path else as_scan(source)
+    with naming(path or scan.name), one_blas_thread():
+        return Survey.of(path, scan, settings, _other_scan(settings))
+
+
+def measure_bar(
+    survey: Survey, number: int | None, *, diameter_is_nominal: bool = True, draft: bytes | None = None
+) -> Measured:
+    """One of those bars → its centreline → its surface."""
+    name, path = survey.names_of(number)
+    scan, units = survey.scan, survey.settings.units or survey.scan.units
+    trimmed = Trimmed(survey.settings, None, [], Review())
+    if path:
+        trimmed = apply_trim(path, scan.sha256, survey.settings, draft)
+    settings, notices = trimmed.settings, trimmed.notices + survey.notices_on(number)
+    sha256 = in_background(lambda: scan.sha256 or hashlib.sha256(scan.points.data).hexdigest())
+    with naming(path or name), one_blas_thread():
+        cloud, track = survey.bar(number)
+        with minding_rounding(survey.rounding, notices):
+            if track.cover < _NARROW_ARC and not survey.diameter:  # its size, and so its unit, would be a guess
+                check_arc(360 * track.cover, False)
+            traced = _trace(cloud, survey.mesh, track, survey.diameter)
+            notices += check_size(2 * traced.track.radius, units, settings.diameter_mm)
+            bar = scan_surface(traced, settings)
+        given = settings if diameter_is_nominal else replace(settings, diameter_mm=None)
+        known = known_section(given, survey.other, bar.length, notices)
+    provenance = provenance_of(path, sha256(), units, trimmed, survey.other)
+    return Measured(name, bar, settings, known, provenance, notices, survey.place_of(number), survey.set_aside)
+
+
+def _trace(cloud: PointSample, mesh: tuple[Array, Array] | None, track: Track, diameter: float | None) -> Traced:
+    """Track → axis → polar coordinates. Surface that software invented misleads the track, so that is found again."""
+    traced = Traced.of(cloud.points, mesh, track, settle_axis(cloud, track))
+    invented = invented_points(traced.points, mesh[0] if mesh else None, traced.axis)
+    if not len(invented):
+        return traced
+    measured = PointSample.of(np.delete(cloud.points, invented, axis=0))
+    track = find_bars(measured, diameter and diameter / 2).nearest(track)
+    return Traced.of(cloud.points, mesh, track, settle_axis(measured, track), invented)
+
+
 @dataclass(frozen=True)
 class Measured:
-    """A scan's surface, ready to be assessed against its own nominal section or another."""
+    """A bar's surface, ready to be assessed against its own nominal section or another."""
 
     name: str
     bar: ScannedBar
@@ -58,70 +116,45 @@ class Measured:
     provenance: Provenance
     notices: list[Notice]
     place: Place | None
+    set_aside: list[Rod]
 
-    def result(self, known: KnownSection | None = None) -> Result:
-        return with_forces(self.geometry(known), self.settings)
+    def knowing(self, more: KnownSection) -> Measured:
+        """With more that is known of its original size."""
+        return replace(self, known=self.known.and_also(more) if self.known else more)
 
     def geometry(self, known: KnownSection | None = None) -> Result:
-        """The result without anything that depends on the materials."""
+        """Surface → bare steel → the bar as it was rolled → strain → damage."""
         known, settings = known or self.known, self.settings
+        curve, scanner = steel_of(settings).measured, scanner_of(settings)
         with naming(self.provenance.file or self.name), one_blas_thread():
-            finish_slicing = start_slicing(self.bar, settings)
-            compared = compare(RolledBar.fitted_to(self.bar, settings.bar_surface), known.outside if known else None)
-            strain = read_strain(compared, settings.given_zones, settings.loaded)
+            bare = bare_steel(self.bar, settings, known.outside.size_fits if known else standard_size_fits)
+            if known:
+                check_known(known, bare.model.bar)
+            compared = compare(bare.model, known.outside if known else None)
+            finish_slicing = start_slicing(bare.scan, settings)  # on the core that the load model leaves idle
+            strain = read_strain(compared, settings, curve)
             intact = compared.intact_surface(strain.sizes)
-            sliced = finish_slicing(intact.steel, intact.squashed)
-            damage = assess(sliced, intact, strain, settings, known)
+            sliced = finish_slicing(bare.model.bar, intact.steel, intact.squashed)
+            damage = assess(sliced, bare, intact, strain, settings, known)
+            damage = minding_scanner(damage, scanner) if scanner else damage
             found = build_result(self.name, damage, compared.registered, settings, self.provenance, self.notices)
-            return replace(found, place=self.place)
+        among_bars = self.place if self.place and self.place.bars > 1 else None
+        return replace(found, place=among_bars, set_aside=self.set_aside, scanner=scanner, _plan=self.place)
 
-
-def measure(source: Any, settings: Settings, *, diameter_is_nominal: bool = True) -> Measured:
-    path = Path(source) if isinstance(source, str | os.PathLike) else None
-    scan = read_scan(path) if path else as_scan(source)
-    trimmed = apply_trim(path, scan.sha256, settings) if path else Trimmed(settings, None, [], Review())
-    settings, trim_file, notes, review, _ = trimmed
-    with naming(path or scan.name), one_blas_thread():
-        other = _other_scan(settings)
-        units = settings.units or scan.units
-        area = other.nominal.area_mm2 if other else settings.nominal_area_mm2
-        diameter = settings.diameter_mm or (area and float(np.sqrt(4 * area / np.pi)))
-        survey = Survey.of(scan, units or "mm", diameter)
-        cloud, track, place = survey.bar(scan._bar, path.name if path else None)
-        notes += [*scan.notices, *notes_on_units(scan, settings), *survey.notices_on(scan._bar)]
-        with minding_rounding(survey.rounding, notes):
-            if track.cover < _NARROW_ARC and not diameter:  # its size, and so its unit, would be a guess
-                check_arc(360 * track.cover, False)
-            notes += check_size(2 * track.radius, units, settings.diameter_mm)
-            # The axis is fitted on one core.
-            sha256 = in_background(lambda: scan.sha256 or hashlib.sha256(scan.points.data).hexdigest())
-            scanned = scan_surface(cloud.points, survey.mesh, track, settle_axis(cloud, track), settings)
-        given = settings if diameter_is_nominal else replace(settings, diameter_mm=None)
-        known = known_section(given, other, scanned, notes)
-    provenance = Provenance(
-        version=VERSION,
-        file=path.name if path else None,
-        sha256=sha256(),
-        units=units or "mm",
-        settings=settings.without_materials().to_dict(),
-        trim_file=trim_file,
-        reference_sha256=other.provenance.sha256 if other and settings.reference else None,
-        before_sha256=other.provenance.sha256 if other and settings.before else None,
-        checked=review.checked,
-        comment=review.comment,
-    )
-    return Measured(scan.name, scanned, settings, known, provenance, notes, place)
+    def result(self, known: KnownSection | None = None) -> Result:
+        """The same, and then → forces."""
+        return with_forces(self.geometry(known), self.settings)
 
 
 def _other_scan(settings: Settings) -> Result | None:
     """The reference, or the earlier scan."""
     for name, path in settings.other_scans.items():
         with naming("its reference" if name == "reference" else "its earlier scan"):
-            return _analyze_other(path.absolute(), file_version(path), settings.units)
+            return _analyze_other(path.absolute(), settings.units, (file_version(path), trim_hashes(path)))
     return None
 
 
 @lru_cache(maxsize=1)
-def _analyze_other(path: Path, version: object, units: str | None) -> Result:
-    """A batch shares one reference."""
+def _analyze_other(path: Path, units: str | None, version: object) -> Result:
+    """A batch shares one reference, for as long as the `version` of its file and its corrections stays the same."""
     return measure(path, Settings(units=units)).geometry()

@@ -39,11 +39,12 @@ def load(path: str | os.PathLike[str]) -> Result:
     with suppress(RebarScanError):
         geometry = read_geometry(file.parent)
         if (geometry.provenance.sha256, geometry.nominal) == (result.provenance.sha256, result.nominal):
-            result = replace(result, _skin=geometry._skin, _cloud=geometry._cloud)
+            result = replace(result, _skin=geometry._skin, _cloud=geometry._cloud, _plan=geometry._plan)
     return replace(result, _as_stored=content)
 
 
 def read_result(file: Path) -> dict[str, Any]:
+    """The content of a `result.json`, checked for its schema."""
     with naming(file):
         data = read_bytes(file, _MOST_BYTES)
         with refused_as_damaged("a whole result.json from rebarscan analyze"):
@@ -57,7 +58,7 @@ def read_result(file: Path) -> dict[str, Any]:
 
 def geometry_bytes(geometry: Result) -> bytes:
     """With a small map of the greatest depths, which an index can read by itself."""
-    compact = replace(geometry._compact(), _pictures=None)
+    compact = geometry._compact()
     depth = compact._surface().even_depth
     for axis, count in enumerate(_SMALL_MAP):
         depth = np.fmax.reduceat(depth, np.arange(count) * depth.shape[axis] // count, axis)
@@ -65,6 +66,7 @@ def geometry_bytes(geometry: Result) -> bytes:
 
 
 def read_geometry(folder: Path) -> Result:
+    """The result without forces that a folder keeps."""
     return unpack(Result, read_bytes(folder / GEOMETRY, _MOST_BYTES))
 
 

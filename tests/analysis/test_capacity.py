@@ -41,7 +41,7 @@ def test_the_hook_force_takes_the_section_at_a_corroded_front():
     assert found.hook_force_kN == pytest.approx((252 * AREA - 2 * 110 * PERIMETER) / 1000, abs=0.4)
     assert "corroded_front" in codes(result)
     page = result._repr_html_()
-    assert page.index("Anchored force") < page.index("uncorroded as in the thesis")
+    assert page.index("Anchored force") < page.index("as if uncorroded")
 
 
 def test_an_unyielded_section_that_is_too_weak_raises_a_doubt_and_widens_the_interval():

@@ -36,7 +36,7 @@ def test_a_result_of_the_first_release_loads_whole(name):
     assert loaded.to_dict() == result_of(folder)
     assert loaded.corrosion.mean_percent == result_of(folder)["corrosion"]["mean_percent"]
     assert [each.message for each in loaded.notices] == loaded.warnings
-    assert f"{loaded.nominal.area_mm2:.2f}" in loaded._repr_html_()
+    assert f"{loaded.nominal.area_mm2:.1f}" in loaded._repr_html_()
     for plot in (plots.area, plots.perimeter, plots.plastic_strain):
         assert plot(loaded, Figure().add_subplot()).has_data()
     with pytest.raises(RebarScanError, match="stored without its surface"):

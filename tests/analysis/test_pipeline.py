@@ -13,7 +13,7 @@ from scipy.spatial.transform import Rotation
 
 import rebarscan
 from rebarscan import RebarScanError
-from rebarscan._numerics.jit import limited_threads
+from rebarscan._numerics.threads import limited_threads
 from rebarscan.simulate import Bar, Scanner
 from rebarscan.simulate.specimens import hook_legs, sample_bar
 from rebarscan.simulate.truth import true_figures

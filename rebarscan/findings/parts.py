@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from rebarscan._numerics.arrays import Array
-from rebarscan.analysis.shape import Bend
+from rebarscan.findings.shape import Bend
 
 
 @dataclass(frozen=True)
@@ -23,6 +23,7 @@ class Part:
 
 
 def parts_of(bends: list[Bend], length: float, profile: Mapping[str, Array]) -> list[Part]:
+    """Legs and bends in turn. A straight bar has none."""
     ends, parts = [0.0, *(end for bend in bends for end in (bend.start_mm, bend.end_mm)), length], []
     stations, loss = profile["station_mm"], profile["loss_percent"]
     for number, (start, end) in enumerate(pairwise(ends if bends else [])):

@@ -1,14 +1,15 @@
 """What a bar can still carry in tension, beside what it could when it was sound."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
+from scipy import ndimage
 
 from rebarscan import mechanics
 from rebarscan._numerics.arrays import COVERAGE, Array
-from rebarscan._numerics.filters import running_mean
-from rebarscan.analysis.residual import ResidualBar, Slices
+from rebarscan.forces.residual import ResidualBar, Slices
 from rebarscan.mechanics import Steel, Tension
 from rebarscan.notices import Notice, notice
 from rebarscan.settings import Settings
@@ -51,7 +52,23 @@ class Capacity:
     sound_curve: Curve
 
 
+def weakest_yield_force(bar: ResidualBar, slices: Slices, fy: float, given: Settings) -> tuple[float, float]:
+    """f_y times the least area, and its interval, in kN."""
+    if bar.is_severed:
+        return 0.0, 0.0
+    least = float(slices.area.min())
+    interval = math.hypot(fy * _area_error(bar), COVERAGE * (given.fy_std_MPa or 0) * least) + fy * bar.errors.bias
+    return fy * least / 1000, interval / 1000
+
+
+def _area_error(bar: ResidualBar) -> float:
+    """Half of the interval of the least area, in mm²."""
+    errors = bar.errors
+    return math.hypot(COVERAGE * errors.one_slice, COVERAGE * _SCANNER_SCALE * bar.nominal.area_mm2, errors.peak_doubt)
+
+
 def capacity_of(bar: ResidualBar, slices: Slices, steel: Steel, given: Settings) -> tuple[Capacity, list[Notice]]:
+    """The slices are pulled in series, as the links of a chain."""
     nominal, weakest, scanned = bar.nominal.area_mm2, int(slices.area.argmin()), len(slices.area) * slices.step
     gauge = given.gauge_mm or scanned
     loss = np.r_[nominal - slices.area[_gauged(slices, weakest, gauge)], 0]
@@ -59,8 +76,8 @@ def capacity_of(bar: ResidualBar, slices: Slices, steel: Steel, given: Settings)
     lengths = np.r_[np.full(len(loss) - 1, slices.step), max(gauge - scanned, 1e-9)]
     loss[-1] = min(loss.max(), 0)
     pulled, worst = mechanics.tension(nominal - loss, lengths, steel), loss.max()
-    area_error = math.hypot(COVERAGE * bar.errors.one_slice, COVERAGE * _SCANNER_SCALE * nominal, bar.errors.peak_doubt)
-    evened = running_mean(loss[:-1], round(_NECK * bar.nominal.diameter_mm / slices.step) or 1)
+    area_error, (yield_force, yield_interval) = _area_error(bar), weakest_yield_force(bar, slices, steel.fy, given)
+    evened = ndimage.uniform_filter(loss[:-1], round(_NECK * bar.nominal.diameter_mm / slices.step) or 1)
     restrained = mechanics.tension(nominal - np.r_[evened, min(evened.max(), 0)], lengths, steel)
 
     # The elongation turns on how far the worst section lies below the rest.
@@ -70,18 +87,17 @@ def capacity_of(bar: ResidualBar, slices: Slices, steel: Steel, given: Settings)
     if gauge > scanned + slices.step:
         readings.append(mechanics.tension(slices.area, slices.step, steel).elongation)
     share, collapse = 100 * (1 - worst / nominal), mechanics.collapse_loss(steel.fy, steel.fu) * nominal
-    fy_error = COVERAGE * (given.fy_std_MPa or 0) * (nominal - worst)
     capacity = Capacity(
-        yield_force_kN=pulled.yield_force_N / 1000,
-        yield_force_uncertainty_kN=math.hypot(steel.fy * area_error, fy_error) / 1000,
+        yield_force_kN=yield_force,
+        yield_force_uncertainty_kN=yield_interval,
         ultimate_force_kN=pulled.ultimate_force_N / 1000,
-        ultimate_force_uncertainty_kN=steel.fu * area_error / 1000,
+        ultimate_force_uncertainty_kN=steel.fu * (area_error + bar.errors.bias) / 1000,
         elongation_percent=100 * pulled.elongation,
         elongation_uncertainty_percent=100 * max(abs(each - pulled.elongation) for each in readings),
         upper_ultimate_force_kN=restrained.ultimate_force_N / 1000,
         upper_elongation_percent=100 * max(restrained.elongation, pulled.elongation),
         gauge_mm=gauge,
-        break_station_mm=float(slices.station[weakest]),
+        break_station_mm=float(slices.station[weakest]) if bar.broke_at is None else bar.broke_at,
         yield_force_share_percent=float(share),
         ultimate_force_share_percent=float(share),
         elongation_share_percent=100 * pulled.elongation / steel.agt,
@@ -93,6 +109,9 @@ def capacity_of(bar: ResidualBar, slices: Slices, steel: Steel, given: Settings)
         curve=_curve(pulled, nominal),
         sound_curve=_curve(mechanics.tension(nominal, 1, steel), nominal),
     )
+    if bar.is_severed:
+        nil: dict[str, Any] = {name: 0.0 for name in vars(capacity) if "force" in name or "elongation" in name}
+        return replace(capacity, curve=Curve([0.0], [0.0], [0.0]), ductility_collapsed=True, **nil), []
     notices = _on_ductility(capacity, worst / nominal, collapse / nominal, area_error / nominal)
     return capacity, notices + _on_limits(capacity, bar, slices, weakest)
 

@@ -7,9 +7,9 @@ import numpy as np
 
 from rebarscan import mechanics
 from rebarscan._numerics.arrays import COVERAGE, Array
-from rebarscan.analysis.residual import ResidualBar, Slices
-from rebarscan.damage.corrosion import area_spread
+from rebarscan.damage.corrosion import area_spread, holding
 from rebarscan.errors import collecting_range_warnings
+from rebarscan.forces.residual import ResidualBar, Slices
 from rebarscan.notices import Notice, notice
 from rebarscan.settings import Settings
 
@@ -58,6 +58,7 @@ def unyielded_length(bar: ResidualBar, given: Settings) -> UnyieldedLength | Non
 
 
 def anchorage_of(bar: ResidualBar, given: Settings) -> tuple[Anchorage | None, list[Notice]]:
+    """F_h = f_y A - τ P L_uy: with the nominal area as in the thesis, and with that at the front. None without f_y."""
     fy, bond, nominal, length = given.fy_MPa, given.bond_stress_MPa, bar.nominal, unyielded_length(bar, given)
     if fy is None:
         return None, []
@@ -74,60 +75,64 @@ def anchorage_of(bar: ResidualBar, given: Settings) -> tuple[Anchorage | None, l
         nominal.area_mm2 * (given.fy_std_MPa or 0),
     )
     unknown = nominal.source in ("largest_sections", "table")
-    uncertainty = None if unknown else COVERAGE * math.hypot(*errors) / 1000
+    uncertainty = None if unknown else (COVERAGE * math.hypot(*errors) + fy * bar.errors.bias) / 1000
     found = replace(found, hook_force_kN=force / 1000, hook_force_uncertainty_kN=uncertainty)
-    if bar.slices is None:
-        return found, notices
-    with collecting_range_warnings([]):
-        return _at_corroded_front(found, bar, bar.slices, length, (fy, given.fy_std_MPa or 0, bond), notices), notices
+    found, on_front = _at_corroded_front(found, bar, length, given)
+    return found, notices + on_front
 
 
 def _at_corroded_front(
-    found: Anchorage,
-    bar: ResidualBar,
-    slices: Slices,
-    length: UnyieldedLength,
-    materials: tuple[float, float, float],
-    notices: list[Notice],
-) -> Anchorage:
-    (fy, fy_std, bond), nominal = materials, bar.nominal
+    found: Anchorage, bar: ResidualBar, length: UnyieldedLength, given: Settings
+) -> tuple[Anchorage, list[Notice]]:
+    """With the force on the section that is left at the front, as far as the unyielded sections allow it."""
+    slices, fy, bond, nominal = bar.slices, given.fy_MPa, given.bond_stress_MPa, bar.nominal
+    if slices is None or fy is None or bond is None:
+        return found, []
     areas, lengths = _possible_fronts(bar, slices, length)
     if not len(areas) or np.isnan(areas[0]):
         text = "The scan does not show the section at the yield front, so the hook force takes it as uncorroded."
-        notices += [notice("front_not_scanned", text)] * bool(bar.zones)
-        return found
+        return found, [notice("front_not_scanned", text)] if bar.zones else []
 
-    def forces(areas: Array, lengths: Array) -> Array:
+    def forces_kN(areas: Array, lengths: Array) -> Array:
         known = np.isfinite(areas)
-        return np.asarray(mechanics.corroded_hook_force(fy, areas[known], bond, lengths[known], nominal.perimeter_mm))
+        with collecting_range_warnings([]):  # the thesis's force has already given any
+            forces = mechanics.corroded_hook_force(fy, areas[known], bond, lengths[known], nominal.perimeter_mm)
+        return np.asarray(forces / 1000)
 
-    readings = forces(areas, lengths) / 1000
-    force = readings[0]
+    readings, notices = forces_kN(areas, lengths), []
+    force, bound = readings[0], None
     gauged = [zone.end_area_uncertainty_mm2 for zone in bar.zones if zone.end_area_mm2 == areas[0]]
     area_error = max([bar.errors.one_slice, *(each / COVERAGE for each in gauged if each)])
-    interval = COVERAGE * math.hypot(fy * area_error, areas[0] * fy_std) / 1000
-    interval, bound = math.hypot(interval, np.abs(readings - force).max()), None
+    interval = COVERAGE * math.hypot(fy * area_error, areas[0] * (given.fy_std_MPa or 0)) / 1000
+    interval = math.hypot(interval, np.abs(readings - force).max()) + fy * bar.errors.bias / 1000
     if bar.hook and length.value:
         # Yield in a shorter stretch than a diameter would be held back by its neighbours, and would not be seen.
         ahead = np.arange(length.value, 0, -slices.step)
-        bound = float(forces(slices.mean_area(bar.hook.start_mm - ahead, nominal.diameter_mm), ahead).min() / 1000)
+        bounds = forces_kN(slices.mean_area(bar.hook.start_mm - ahead, nominal.diameter_mm), ahead)
+        bound = float(bounds.min()) if len(bounds) else None
+    if bound is not None and bound < force:
         if bound < force - interval - _UNEVEN_STRENGTH * found.yield_force_kN:
             text = (
-                f"A section between the yield front and the bend would have yielded at a hook force of {bound:.1f} kN, "
-                f"yet the front gives {force:.1f} kN. The bond stress is higher than assumed, or that section yielded."
+                f"The yield front gives a hook force of {force:.1f} kN, but a section between it and the bend would "
+                f"have yielded at {bound:.1f} kN, so that is reported. The bond stress is higher than assumed, or "
+                "that section yielded."
             )
             notices.append(notice("hook_force_above_bound", text))
-        interval = max(interval, force - bound + interval / 2)
-    if (lost := 1 - areas[0] / nominal.area_mm2) > _NOTABLE_LOSS and force < (found.hook_force_kN or 0):
+        force, interval = bound, holding(interval, force - bound)
+    lost = 1 - areas[0] / nominal.area_mm2
+    if lost > _NOTABLE_LOSS and force < (found.hook_force_kN or 0):
         text = (
             f"The bar has lost {100 * lost:.1f} % at the yield front, so its hook anchored about {force:.1f} kN, and "
             f"not the {found.hook_force_kN:.1f} kN that the uncorroded section gives."
         )
         notices.append(notice("corroded_front", text))
     return replace(
-        found, front_area_mm2=float(areas[0]), corroded_hook_force_kN=float(force),
-        corroded_hook_force_uncertainty_kN=float(interval), hook_force_bound_kN=bound,
-    )  # fmt: skip
+        found,
+        front_area_mm2=float(areas[0]),
+        corroded_hook_force_kN=float(force),
+        corroded_hook_force_uncertainty_kN=float(interval),
+        hook_force_bound_kN=bound,
+    ), notices
 
 
 def _possible_fronts(bar: ResidualBar, slices: Slices, length: UnyieldedLength) -> tuple[Array, Array]:

@@ -23,6 +23,7 @@ _LEFT_OUT = {Status.SQUASHED: "squashed_end", Status.GAP: "gap_left_out", Status
 def notices_on_scan(
     bar: SlicedBar, intact: IntactSurface, cleaning: Cleaning, corrosion: Corrosion | None, settings: Settings
 ) -> list[Notice]:
+    """All that a reader must know of the points and the shape."""
     doubts = [*_left_out(bar, settings), *_shape(bar, intact, settings)]
     if cleaning.object + cleaning.stray > _CLUTTERED * cleaning.points:
         doubts.append(
@@ -31,6 +32,12 @@ def notices_on_scan(
                 f"Removed {cleaning.stray:,} stray points and {cleaning.object:,} points of supports or other objects.",
             )
         )
+    if cleaning.invented:
+        text = (
+            "Part of this surface was not measured: the scanner's software has closed a gap. That part is left out, as "
+            "if it were unseen. Scan the bar from all sides, and export it without filling holes."
+        )
+        doubts.append(notice("surface_invented", text))
     if len(intact.residue):
         text = f"{len(intact.residue)} lump(s) of residue, {intact.residue.sum():.0f} mm³ in all, stand on the surface"
         doubts.append(notice("residue_removed", f"{text} and do not count as steel."))
@@ -69,7 +76,10 @@ def notices_on_scan(
                 "The scan is too coarse for the edges of these ribs, so the perimeter may be 1 to 2 % short.",
             )
         )
-    if corrosion and corrosion.peak_percent > 1:
+    for cut in bar.cuts:
+        text = f"Corrosion has cut the bar through at {cut.station:.0f} mm, so it carries nothing."
+        doubts.append(notice("severed", text))
+    if corrosion and corrosion.peak_percent > 1 and not bar.cuts:
         if bar.status[bar.row_at(corrosion.peak_station_mm)] == Status.FILLED:
             doubts.append(
                 notice(
@@ -97,7 +107,7 @@ def _left_out(bar: SlicedBar, settings: Settings) -> list[Notice]:
     doubts = [
         notice(_LEFT_OUT[status], text.format(listed(spans_of(bar.stations, rows))))
         for status, text in texts.items()
-        if (rows := bar.status == status).any()
+        if (rows := (bar.status == status) & ~(bar.tapers & bool(bar.cuts))).any()
     ]
     if (filled := (bar.status == Status.FILLED).sum() * bar.surface.grid.step) > bar.diameter / 8:
         doubts.append(notice("gaps_bridged", f"Small gaps in the scan were bridged on {filled:.0f} mm of the bar."))
@@ -108,7 +118,7 @@ def _left_out(bar: SlicedBar, settings: Settings) -> list[Notice]:
             f"partial slices are left out.",
         )
         for end in bar.ends
-        if end.slant_deg > _SLANTED_DEG
+        if end.slant_deg > _SLANTED_DEG and end.station not in [cut.station for cut in bar.cuts]
     ]
     return doubts
 
@@ -121,8 +131,8 @@ def _shape(bar: SlicedBar, intact: IntactSurface, settings: Settings) -> list[No
         doubts.append(
             notice(
                 "outline_not_round",
-                "The outline is far from round along the whole bar. If corrosion made it so, that loss is not counted; "
-                "give --reference, --nominal-area or --diameter.",
+                "The outline is far from round along the whole bar. If corrosion made it so, that loss is not counted."
+                + settings.size_advice,
             )
         )
     for station in bar.forks:
@@ -136,11 +146,12 @@ def _shape(bar: SlicedBar, intact: IntactSurface, settings: Settings) -> list[No
             notice("mill_marks", f"{len(intact.marks)} thickened or omitted ribs are taken as the mill's marks.")
         )
     if (hooks := sum(bend.is_hook for bend in bar.bends)) > 1 and bar.hook:
-        doubts.append(
-            notice(
-                "several_hooks", f"The bar has {hooks} bends of hook size; the one nearest an end is taken as the hook."
-            )
+        x, y, z = bar.line.points_at(np.array([bar.hook.start]))[0]
+        text = (
+            f"The bar has {hooks} bends of hook size. The hook force is for the one nearest an end, which starts at "
+            f"station {bar.hook.start:.0f} mm, where x, y and z in the scan are {x:.0f}, {y:.0f} and {z:.0f} mm."
         )
+        doubts.append(notice("several_hooks", text))
     if settings.axis == "straight":
         slope = np.linalg.norm(np.gradient(bar.line.poles_at(bar.stations), bar.stations, axis=0), axis=1)
         if (excess := float(slope[bar.counted].max()) - 1) > 0.0005:

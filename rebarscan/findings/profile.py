@@ -57,4 +57,5 @@ def build_profile(damage: Damage) -> dict[str, Array]:
 
 
 def counted_slices(profile: Mapping[str, Array]) -> Array:
+    """Those that enter the statistics."""
     return np.isin(profile["status"], STATUS_NAMES[: Status.FILLED + 1])

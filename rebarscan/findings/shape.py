@@ -36,6 +36,7 @@ class Hook(Bend):
 
 
 def hook_of(bar: SlicedBar, diameter: float) -> Hook | None:
+    """With the rules that it meets, for a bar of that size."""
     if (bend := bar.hook) is None:
         return None
     tail = bar.length - bend.end
@@ -46,6 +47,7 @@ def hook_of(bar: SlicedBar, diameter: float) -> Hook | None:
 
 
 def code_diameter(nominal: Nominal, given: Settings) -> float:
+    """The size that the codes take the bar for, in mm."""
     return given.diameter_mm or bar_size(nominal.diameter_mm)
 
 
@@ -61,12 +63,14 @@ class Before:
 
 
 def kind_of(intact: IntactSurface) -> str:
+    """Plain, ribbed, indented or twisted."""
     if intact.pattern.twist_pitch:
         return "twisted"
     return "plain" if not intact.pattern.is_ribbed else "indented" if is_indented(intact.pattern.template) else "ribbed"
 
 
 def notices_on_kind(intact: IntactSurface, given: Settings) -> list[Notice]:
+    """If the kind that was given is not the one found."""
     if given.bar_surface in (None, found := kind_of(intact)):
         return []
     text = f"The bar was given as {given.bar_surface}, and the codes take it so, but its scan was measured as {found}."
@@ -74,6 +78,7 @@ def notices_on_kind(intact: IntactSurface, given: Settings) -> list[Notice]:
 
 
 def before_of(registered: Registered | None, bar: SlicedBar) -> Before | None:
+    """None without a match on an earlier scan."""
     if registered is None:
         return None
     first, last = registered.registration.stations[[0, -1]].tolist()

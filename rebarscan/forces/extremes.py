@@ -1,17 +1,20 @@
 """The worst section to expect in a longer member, from the blocks of one sample or of several."""
 
+import math
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from rebarscan import mechanics
 from rebarscan._numerics.arrays import COVERAGE, Array
-from rebarscan.analysis.residual import ResidualBar
 from rebarscan.errors import RebarScanError
+from rebarscan.forces.residual import ResidualBar
 from rebarscan.mechanics.extremes import FEWEST_BLOCKS, independent_blocks
 from rebarscan.notices import Notice, notice
 from rebarscan.settings import Settings
 
+_WIDEST = 50  # points of loss; an interval over half of the section tells nothing
+_MORE_BAR = (1.5, 2, 3, 5, 10, 20)  # times what was scanned
 _UNLIKELY = 0.01  # the chance of the largest block under the fitted law
 
 
@@ -50,6 +53,7 @@ class Extremes:
 
 
 def extremes_of(bars: list[ResidualBar], given: Settings) -> tuple[Extremes | None, list[Notice]]:
+    """Gumbel fits to the worst of each block. None without the member's length."""
     member, block = given.member_length_mm, given.block_length_mm
     if member is None:
         return None, []
@@ -62,7 +66,8 @@ def extremes_of(bars: list[ResidualBar], given: Settings) -> tuple[Extremes | No
     if (blocks := sum(map(len, losses))) < FEWEST_BLOCKS:
         text = (
             f"The worst section in {member:g} mm is unknown: the scans hold {blocks} block(s) of {block:g} mm, "
-            f"and it takes {FEWEST_BLOCKS}. Scan more of the bar, or pool several in a campaign."
+            f"and it takes {FEWEST_BLOCKS}. Scan at least {(FEWEST_BLOCKS - blocks) * block:g} mm more, or pool "
+            "bars in a campaign."
         )
         return None, [notice("too_few_blocks", text)]
     area, radius = np.mean([(bar.nominal.area_mm2, bar.nominal.diameter_mm / 2) for bar in bars], axis=0).tolist()
@@ -74,6 +79,9 @@ def extremes_of(bars: list[ResidualBar], given: Settings) -> tuple[Extremes | No
         )
     except RebarScanError as error:
         return None, [notice("too_few_blocks", f"The worst section in {member:g} mm is unknown: {error}.")]
+    if loss.upper - loss.lower > _WIDEST:
+        text = f"The worst section in {member:g} mm is unknown: {length:.0f} mm of bar are too few samples for it. "
+        return None, [notice("too_few_blocks", text + _more_bar(loss, member * blocks / length, length))]
     text = (
         f"The worst section in {member:g} mm is extrapolated from {length:.0f} mm of bar. It holds only if the whole "
         "member was exposed as that was; a crack or a leaking joint elsewhere is not in it."
@@ -94,6 +102,20 @@ def _extreme(samples: list[Array], blocks: float, level_error: float, most: floa
         expected, upper = max(expected, maxima.max()), max(upper, maxima.max())
     figures = np.clip([expected, lower, upper], 0, most).tolist()
     return Extreme(maxima.tolist(), *mechanics.fit_gumbel(maxima), worth, *figures)
+
+
+def _more_bar(loss: Extreme, blocks: float, length: float) -> str:
+    """How much would narrow the interval enough, if it had corroded as these samples did."""
+    maxima = np.array(loss.maxima)
+    for times in _MORE_BAR:
+        repeated = np.tile(maxima, math.ceil(times))
+        _, lower, upper = mechanics.worst_in_length(repeated, blocks, times * loss.independent_blocks)
+        if upper - min(lower, _surely_passed(repeated[: int(times * len(maxima))], blocks)) < _WIDEST:
+            return f"It takes about {(times - 1) * length / 1000:.1f} m more; scan that, or pool bars in a campaign."
+    return (
+        f"They differ so much that even {(_MORE_BAR[-1] - 1) * length / 1000:.0f} m more would leave the loss open by "
+        "half of the section; inspect the member itself."
+    )
 
 
 def _on_fit(extreme: Extreme, what: str) -> list[Notice]:

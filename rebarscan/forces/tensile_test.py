@@ -6,11 +6,11 @@ import numpy as np
 
 from rebarscan._numerics.arrays import Array
 from rebarscan.errors import RebarScanError, collecting_range_warnings
+from rebarscan.forces.tensile_record import Record, Stretch
 from rebarscan.mechanics import Steel, recorded
 from rebarscan.mechanics.recorded import Elastic
 from rebarscan.mechanics.steel import USUAL_MODULUS
 from rebarscan.notices import Notice, notice
-from rebarscan.reading.tensile import Record, Stretch
 
 _SOFTEST = 2000  # MPa; no machine is so soft, so such a strain is in another unit
 _HARDENED = 1.02  # times f_y: past the plateau, where the specimen stretches evenly
@@ -49,8 +49,9 @@ class _Gauge:
 
     @property
     def is_on_the_steel(self) -> bool:
-        """Between the grips, the machine's own give adds to the steel's."""
-        return self.stretch.is_strain and self.elastic.stiffness >= USUAL_MODULUS[0]
+        """Between the grips, the machine's own give adds to the steel's. A stiff machine only hides that."""
+        column = self.stretch.column
+        return not (column.lacks_size or column.channel.is_travel) and self.elastic.stiffness >= USUAL_MODULUS[0]
 
 
 def tested_steel(record: Record, modulus: float) -> tuple[Steel, TensileTest, list[Notice]]:
@@ -61,12 +62,7 @@ def tested_steel(record: Record, modulus: float) -> tuple[Steel, TensileTest, li
     if gauge.is_on_the_steel:
         modulus = gauge.elastic.stiffness
     else:
-        text = (
-            f"The column {gauge.stretch.heading!r} starts with a modulus of {gauge.elastic.stiffness:,.0f} MPa, so it "
-            f"is the crosshead's travel and not an extensometer's strain. The machine's give was taken off with E = "
-            f"{modulus:,.0f} MPa, but slip in the grips, or another free length, makes the elongation wrong."
-        )
-        notices.append(notice("strain_from_travel", text))
+        notices.append(_on_travel(gauge, record, modulus))
     with collecting_range_warnings(notices):
         if is_typed:
             steel, fu, is_whole = _typed(gauge.plastic + stress / modulus, stress, notices), None, True
@@ -78,15 +74,33 @@ def tested_steel(record: Record, modulus: float) -> tuple[Steel, TensileTest, li
     curves = 100 * steel.strain, steel.stress, 100 * gauge.stretch.values[shown], record.stress[shown]
     test = TensileTest(
         record.source,
-        f"the column {gauge.stretch.heading!r}{gauge.stretch.over}",
+        gauge.stretch.column.source,
         steel.fy,
         steel.fu if is_whole else fu,
         100 * steel.agt if is_whole else None,
         steel.modulus,
         *(np.round(each, 4).tolist() for each in curves),
     )
-    notices += [notice("table_remark", note) for note in record.notes]
-    return steel, test, [*notices, notice("columns_used", test.in_words())]
+    return steel, test, [*notices, *record.notices, notice("columns_used", test.in_words())]
+
+
+def _on_travel(gauge: _Gauge, record: Record, modulus: float) -> Notice:
+    channel = gauge.stretch.column.channel
+    start = f"The strain is from {channel.name}, which"
+    soft = f"{start} starts with a modulus of {gauge.elastic.stiffness:,.0f} MPa."
+    if record.is_on_the_bars_area and not channel.is_travel:
+        area = 100 * gauge.elastic.stiffness / modulus
+        text = (
+            f"{soft} Either the specimen had only {area:.0f} % of the bar's area, so that every strength is far too "
+            "low, or that column is the crosshead's travel, as it was taken to be. Give --test-area."
+        )
+        return notice("specimen_may_be_smaller", text)
+    text = f"{start} is the crosshead's travel," if channel.is_travel else f"{soft} So it is the crosshead's travel,"
+    return notice(
+        "strain_from_travel",
+        f"{text} and not an extensometer's strain. The machine's give was taken off with E = {modulus:,.0f} MPa, but "
+        "slip in the grips, or another free length, makes the elongation wrong.",
+    )
 
 
 def _gauges(record: Record, stress: Array, is_typed: bool) -> list[_Gauge]:
@@ -102,23 +116,23 @@ def _gauges(record: Record, stress: Array, is_typed: bool) -> list[_Gauge]:
         )
     gauges.sort(
         key=lambda each: (
-            not each.stretch.is_strain,
+            each.stretch.column.lacks_size,
             not each.is_on_the_steel,
-            each.stretch.is_travel,
-            bool(each.stretch.over),
+            each.stretch.column.channel.is_travel,
+            each.stretch.column.kind == "extension",
         )
     )
-    best, heading = gauges[0], gauges[0].stretch.heading
-    if not best.stretch.is_strain:
-        cause = "the crosshead's travel, which is not strain" if best.stretch.is_travel else "an extension"
+    best, column = gauges[0], gauges[0].stretch.column
+    if column.lacks_size:
+        cause = "the crosshead's travel, which is not strain" if column.channel.is_travel else "an extension"
         raise RebarScanError(
-            f"the column {heading!r} is {cause}, and the file does not give the length that it was measured over; "
-            "give --test-gauge, or export the extensometer's strain"
+            f"{column.channel.name} is {cause}, and the file does not give the length that it was measured over; "
+            "give --test-gauge MM, or export the extensometer's strain"
         )
     if best.elastic.stiffness < _SOFTEST:
         raise RebarScanError(
-            f"the column {heading!r} starts with a modulus of {best.elastic.stiffness:,.0f} MPa, which is no steel's; "
-            "check its units"
+            f"{column.channel.name} starts with a modulus of {best.elastic.stiffness:,.0f} MPa, which is no steel's; "
+            f"check its unit, and give it as in --test-strain {column.channel.index + 1}:percent"
         )
     return gauges
 
@@ -147,8 +161,8 @@ def _recorded(
                 np.r_[np.minimum(rising, fu), fu],
             )
         # Below yield the readings show only slack and noise.
-        past = np.maximum.accumulate((strain - rising / modulus > 5e-5) & (rising > 0.5 * fu))
-        limit = rising[~past].max(initial=0.5 * fu)
+        past = np.maximum.accumulate((strain - rising / modulus > 5e-5) & (rising > gauge.elastic.top))
+        limit = rising[~past].max(initial=gauge.elastic.top)
         strain, rising = np.r_[0, limit / modulus, strain[past]], np.r_[0, limit, rising[past]]
         return Steel._of(np.maximum.accumulate(strain), np.maximum.accumulate(rising), modulus)
 
@@ -167,7 +181,7 @@ def _recorded(
             return part, known, _falls_short(f"{off}, so A_gt is unknown", notices)
         # Once the specimen stretches evenly, the crosshead's plastic travel is in proportion to its plastic strain.
         plastic = np.r_[plastic[:last], travel.plastic[last:] * plastic[last] / travel.plastic[last]]
-        text = f"{off}. From there it follows the column {travel.stretch.heading!r}, scaled to the strain before."
+        text = f"{off}. From there it follows {travel.stretch.column.channel.name}, scaled to the strain before."
         if stress[last] > _HARDENED * part.fy:
             notices.append(notice("steel_curve_corrected", text))
         else:

@@ -30,7 +30,8 @@ class Fracture:
     grip_mm: list[float] | None
 
 
-def fracture_of(damage: Damage, registered: Registered | None) -> tuple[Fracture | None, list[Notice]]:
+def fracture_of(damage: Damage, registered: Registered | None, advice: str) -> tuple[Fracture | None, list[Notice]]:
+    """None unless an end broke in tension."""
     bar, intact, nominal = damage.bar, damage.intact, damage.nominal
     if bar.broken is None:
         return None, []
@@ -67,7 +68,7 @@ def fracture_of(damage: Damage, registered: Registered | None) -> tuple[Fracture
     if not has_datum:
         text = (
             "The scan shows no gripped end, so all of it may have stretched. Then the nominal area and the reduction "
-            "of area are too low, and the uniform strain is unknown. Give --reference, --before or --diameter."
+            f"of area are too low, and the uniform strain is unknown.{advice}"
         )
         notices.append(notice("no_gripped_end", text))
     if intact.grip:

@@ -4,10 +4,10 @@ import math
 from dataclasses import dataclass
 
 from rebarscan import mechanics
-from rebarscan.analysis.anchorage import unyielded_length
-from rebarscan.analysis.residual import ResidualBar
-from rebarscan.analysis.shape import code_diameter
 from rebarscan.errors import collecting_range_warnings
+from rebarscan.findings.shape import code_diameter
+from rebarscan.forces.anchorage import unyielded_length
+from rebarscan.forces.residual import ResidualBar
 from rebarscan.mechanics.hooks import least_aci_bend
 from rebarscan.notices import Notice, notice
 from rebarscan.settings import Concrete, Settings
@@ -35,6 +35,7 @@ def bond_surface(bar: ResidualBar) -> str:
 
 
 def codes_of(bar: ResidualBar, given: Settings, hook_radius: float | None = None) -> tuple[Codes | None, list[Notice]]:
+    """None without the concrete's strength or the mean area."""
     fy, fc, nominal, area = given.fy_MPa, given.concrete, bar.nominal, bar.mean_area
     if fc is None or area is None:
         return None, []

@@ -5,13 +5,14 @@ from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from pathlib import Path
 
-from rebarscan.analysis.tensile_test import TensileTest, tested_steel
 from rebarscan.errors import naming
+from rebarscan.forces.tensile_record import record_of
+from rebarscan.forces.tensile_test import TensileTest, tested_steel
 from rebarscan.mechanics import Steel
 from rebarscan.notices import Notice, notice
 from rebarscan.reading.files import file_version
 from rebarscan.reading.tables.sheets import read_sheets
-from rebarscan.reading.tensile import Specimen, parse_tensile_test
+from rebarscan.reading.tensile import Said, Specimen, parse_tensile_test
 from rebarscan.settings import USUAL, Settings
 from rebarscan.units import in_other_units
 
@@ -27,11 +28,18 @@ class KnownSteel:
     notices: list[Notice] = field(default_factory=list)
 
     @property
+    def measured(self) -> Steel | None:
+        """The curve, if a tensile test gave it."""
+        return self.curve if self.test else None
+
+    @property
     def to_its_peak(self) -> Steel | None:
+        """The curve, unless its test stopped early."""
         return None if self.test and self.test.agt_percent is None else self.curve
 
 
 def steel_of(settings: Settings) -> KnownSteel:
+    """From a tensile test, or else from the typed strengths."""
     steel = _given_steel(settings)
     strengths = {name: getattr(settings, name) for name in USUAL} | {"fy_MPa": steel.fy, "fu_MPa": steel.fu}
     doubts = [
@@ -53,8 +61,9 @@ def _given_steel(settings: Settings) -> KnownSteel:
     if path := settings.other_files.get("steel_curve"):
         bar = settings.nominal_area_mm2 or (settings.diameter_mm and math.pi * settings.diameter_mm**2 / 4)
         sizes = Specimen(settings.test_area_mm2, settings.test_gauge_mm), Specimen(bar, settings.gauge_mm)
+        said = Said(settings.test_stress, settings.test_strain, settings.test_values)
         with naming(path):
-            curve, test, notices = _tested(path.absolute(), file_version(path), sizes, settings.modulus_MPa)
+            curve, test, notices = _tested(path.absolute(), file_version(path), said, sizes, settings.modulus_MPa)
         if fy and abs(fy / curve.fy - 1) > _SAME_STEEL:
             text = f"The steel's curve yields at {curve.fy:.0f} MPa, but the hook force uses the {fy:g} MPa given."
             notices = [*notices, notice("steel_curve_odd", text)]
@@ -68,9 +77,9 @@ def _given_steel(settings: Settings) -> KnownSteel:
 
 @lru_cache(maxsize=8)
 def _tested(
-    path: Path, version: object, sizes: tuple[Specimen, Specimen], modulus: float
+    path: Path, version: object, said: Said, sizes: tuple[Specimen, Specimen], modulus: float
 ) -> tuple[Steel, TensileTest, list[Notice]]:
-    return tested_steel(parse_tensile_test(read_sheets(path), *sizes), modulus)
+    return tested_steel(record_of(parse_tensile_test(read_sheets(path), said), *sizes), modulus)
 
 
 def _questioned(name: str, value: float) -> Notice:
