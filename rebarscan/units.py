@@ -23,6 +23,7 @@ FACTORS: dict[str, Mapping[str, float]] = {
     | dict.fromkeys(("lb", "lbf", "lbs"), N_PER_LB / 1000)
     | dict.fromkeys(("kgf", "kp"), _N_PER_KGF / 1000),
     "g": {"g": 1, "kg": 1000},
+    "kg_m": {"kg_m": 1, "g_m": 0.001, "g_mm": 1, "g_cm": 0.1, "lb_ft": N_PER_LB / _N_PER_KGF / 0.3048},
     "percent": {"percent": 1, "permille": 0.1, "mm_m": 0.1, "um_m": 1e-4, "microstrain": 1e-4}
     | dict.fromkeys(("fraction", "mm_mm", "in_in", "m_m"), 100),
     "": {},

@@ -14,7 +14,7 @@ from rebarscan.pullout.case import Section
 from rebarscan.reading.tables.sheets import read_sheets
 from rebarscan.reading.tables.table import parse_table
 from rebarscan.reading.trim_file import parse_trim
-from rebarscan.report.summary import summary_row
+from rebarscan.summary import summary_row
 from tests.commands import ROOT, result_of, rows_of
 
 STORED = ROOT / "tests/stored"
@@ -29,7 +29,7 @@ def test_a_result_opens_and_its_keys_live_on(hooked_result):
         assert not isinstance(old, dict) or old.keys() <= new.keys(), key
 
 
-@pytest.mark.parametrize("schema", [1, 2, 4])
+@pytest.mark.parametrize("schema", [1, 2, 4, 5, 6])
 def test_a_trim_file_opens_whole(schema):
     data = (STORED / f"trim-{schema}.toml").read_bytes()
     read = {key: np.asarray(value).tolist() for key, value in parse_trim(data).items()}
@@ -40,7 +40,7 @@ def test_a_result_with_its_geometry_opens_whole():
     loaded = rebarscan.load(folder := STORED / "results-2/stub")
     assert loaded.to_dict() == result_of(folder)
     assert loaded.pits[0].depth_mm == result_of(folder)["pits"][0]["depth_mm"]
-    assert f"{loaded.nominal.area_mm2:.2f}" in loaded._repr_html_()
+    assert f"{loaded.nominal.area_mm2:.1f}" in loaded._repr_html_()
     for plot in (plots.area, plots.plastic_strain, plots.depth_map, plots.section, plots.tension):
         assert plot(loaded, Figure().add_subplot()).has_data()
 

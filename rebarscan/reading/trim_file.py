@@ -1,5 +1,6 @@
 """The small TOML file beside a scan that holds a user's limits and corrections."""
 
+import datetime
 import json
 import os
 import re
@@ -12,17 +13,21 @@ from typing import Any, NamedTuple
 
 from rebarscan.errors import RebarScanError, naming
 from rebarscan.notices import Notice, notice
+from rebarscan.quantities import printable_in_xml
 from rebarscan.reading.encodings import decode_line, narrow
-from rebarscan.reading.files import read_bytes
+from rebarscan.reading.files import file_sha256, read_bytes
 from rebarscan.reading.scans.suffixes import SUFFIXES, stem_of, suffix_of
 from rebarscan.saving import save_files
 from rebarscan.settings import Settings
 
-SCHEMA = 4
+SCHEMA = 6
 # The schema that added each key. A file is written in the lowest that holds it.
 _ADDED_IN = dict.fromkeys(("intact_patches", "corroded_patches", "checked", "comment"), 2)
-_ADDED_IN |= {"loaded": 3, "aside_patches": 4, "steel_patches": 4, "rolled_diameter_mm": 4}
+_ADDED_IN |= {"loaded": 3, "aside_patches": 4, "steel_patches": 4, "rolled_diameter_mm": 4, "covered_patches": 5}
+_ADDED_IN |= {"unsettled_mm": 6}
 _MOST_BYTES = 1_000_000
+_REPLACED, _MOST_HISTORY = "# Replaced on ", 200  # lines
+_NO_CORRECTION = re.compile(r"\s*(#|schema\b|scan_sha256\b|checked\b)")
 KEYS = {
     "station_min_mm": "slices before this station are left out",
     "station_max_mm": "slices after this station are left out",
@@ -30,12 +35,14 @@ KEYS = {
     "radius_max_mm": "points farther from it are dropped",
     "exclude_mm": "damaged stretches to leave out, as [[start, end], ...]",
     "yield_zones_mm": "yield zones in place of the automatic ones; [] for none",
+    "unsettled_mm": "stretches in which those zones only repeat what was found, so that its doubts stay",
     "rolled_diameter_mm": "the size that the bar was rolled to, in place of the size that its surface shows",
     "loaded": "true if the bar ever carried a load, false if it never did",
     "intact_patches": "surface that is intact, as [[start, end, from angle, to angle], ...]",
     "corroded_patches": "surface that is corroded, in the same way",
     "aside_patches": "surface that is not the bar's, such as concrete, in the same way",
-    "steel_patches": "surface that is the bar's, though it would be set aside, in the same way",
+    "steel_patches": "surface that is the bar's, though it would be set aside or taken for a cover, in the same way",
+    "covered_patches": "surface on which something lies, such as a label, in the same way",
 }
 
 
@@ -53,6 +60,11 @@ def trim_path(scan: Path) -> Path:
 
 def trim_names(scan: Path) -> tuple[Path, Path]:
     return scan.parent / f"{scan.name}.trim.toml", scan.parent / f"{stem_of(scan)}.trim.toml"
+
+
+def trim_hashes(scan: Path) -> tuple[str | None, ...]:
+    """Changes whenever the corrections that apply to the scan do."""
+    return (*map(file_sha256, trim_names(scan)), trim_path(scan).name)
 
 
 def _namesakes(scan: Path) -> list[str]:
@@ -103,12 +115,28 @@ def trim_bytes(settings: Settings, scan_sha256: str | None, review: Review | Non
     return ("\n".join(lines) + "\n").encode(errors="replace")
 
 
+def saved_in(path: Path) -> dict[str, Any]:
+    """What a trim file holds; nothing if there is none."""
+    with naming(path):
+        return parse_trim(read_bytes(path, _MOST_BYTES)) if path.is_file() else {}
+
+
 def write_trim(path: Path, settings: Settings, scan_sha256: str | None, review: Review | None = None) -> None:
-    """Without a `review`, the bar no longer counts as checked, but any comment stays."""
-    if review is None and path.is_file():
+    """Without a `review`, the bar no longer counts as checked, but any comment stays.
+
+    Each line that this replaces is kept at the file's end, as a comment.
+    """
+    earlier = decode_line(narrow(read_bytes(path, _MOST_BYTES))).splitlines() if path.is_file() else []
+    if review is None:
         with suppress(RebarScanError):
-            review = Review(comment=parse_trim(read_bytes(path, _MOST_BYTES)).get("comment"))
-    save_files(path.parent, {path.name: trim_bytes(settings, scan_sha256, review)})
+            review = Review(comment=saved_in(path).get("comment"))
+    content = trim_bytes(settings, scan_sha256, review)
+    kept = set(content.decode().splitlines())
+    replaced = [line for line in earlier if line.strip() and line not in kept and not _NO_CORRECTION.match(line)]
+    history = [line for line in earlier if line.startswith(_REPLACED)][-_MOST_HISTORY:]
+    history += [f"{_REPLACED}{datetime.date.today()}: {line}" for line in replaced]
+    lines = "".join(f"{printable_in_xml(line)}\n" for line in history)
+    save_files(path.parent, {path.name: content + lines.encode(errors="replace")})
 
 
 def corrections_in(settings: Settings) -> dict[str, Any]:
@@ -128,13 +156,13 @@ class Trimmed(NamedTuple):
     overridden: str = ""  # the saved corrections that options replace, as the file has them
 
 
-def apply_trim(scan: Path, sha256: str | None, settings: Settings) -> Trimmed:
-    """The settings with the scan's trim file under them."""
+def apply_trim(scan: Path, sha256: str | None, settings: Settings, draft: bytes | None = None) -> Trimmed:
+    """The settings with the scan's trim file under them, or with the `draft` that is to replace that file."""
     path, notes = trim_path(scan), _passed_over(scan) if settings.use_trim_file else []
-    if not (settings.use_trim_file and path.exists()):
+    if draft is None and not (settings.use_trim_file and path.exists()):
         return Trimmed(settings, None, notes, Review())
     with naming(path):
-        saved = parse_trim(read_bytes(path, _MOST_BYTES))
+        saved = parse_trim(read_bytes(path, _MOST_BYTES) if draft is None else draft)
         applied = {key: saved[key] for key in KEYS if key in saved and getattr(settings, key) == getattr(Settings, key)}
         if settings.loaded is False or settings.yield_zones_mm:  # what is given now overrules a saved opposite
             applied.pop("yield_zones_mm" if settings.loaded is False else "loaded", None)
@@ -154,6 +182,8 @@ def apply_trim(scan: Path, sha256: str | None, settings: Settings) -> Trimmed:
     if outdated := saved.get("scan_sha256", sha256) != sha256:
         text = "The scan has changed since its trim file was saved; check that the stations still hold."
         notes += [notice("trim_file_outdated", text)] * bool(applied or not saved.get("checked"))
-    as_checked = not outdated and all(getattr(settings, key) == saved.get(key, getattr(Settings, key)) for key in KEYS)
+    # Whether it was loaded may be the table's to say, as its steel is.
+    checked_with = {key: getattr(Settings, key) for key in KEYS} | {"loaded": settings.loaded} | saved
+    as_checked = not outdated and all(getattr(settings, key) == checked_with[key] for key in KEYS)
     review = Review(saved.get("checked") if as_checked else None, saved.get("comment"))
     return Trimmed(settings, path.name, notes, review, overridden)

@@ -4,9 +4,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from rebarscan.analysis.tensile_test import tested_steel
+from rebarscan.forces.tensile_record import record_of
+from rebarscan.forces.tensile_test import tested_steel
 from rebarscan.reading.tables.sheets import parse_sheets
-from rebarscan.reading.tensile import Specimen, parse_tensile_test
+from rebarscan.reading.tensile import Said, Specimen, parse_tensile_test
 
 MODULUS, DIAMETER, GAUGE, FREE_LENGTH = 200_000, 12, 100, 320
 AREA = np.pi * DIAMETER**2 / 4
@@ -120,8 +121,8 @@ def travel_only(stress, strain, travel):
 STYLES = (plain, with_results, german, buffered, spaced, true_values)
 
 
-def read(data, area=None, gauge=None):
+def read(data, area=None, gauge=None, bar=None, **said):
     """The test's figures, and the codes of its notices other than the note on its columns."""
-    record = parse_tensile_test(parse_sheets(data), Specimen(area, gauge), Specimen())
+    record = record_of(parse_tensile_test(parse_sheets(data), Said(**said)), Specimen(area, gauge), Specimen(bar))
     _, test, notices = tested_steel(record, MODULUS)
     return test, {each.code for each in notices} - {"columns_used"}

@@ -57,6 +57,15 @@ def test_a_3mf_takes_parts_from_other_files_and_leaves_out_supports():
     assert codes(scan) == {"supports_left_out"}
 
 
+@pytest.mark.parametrize("kind", ["other", "support", "solidsupport"])
+def test_the_type_of_a_3mf_object_that_holds_components_does_not_count(kind):
+    parts = '<component objectid="1"/><component objectid="2"/>'
+    group = f'<object id="3" type="{kind}"><components>{parts}</components></object>'
+    assert package(model(box(1) + box(2, "support") + group, '<item objectid="3"/>')).points == pytest.approx(
+        BOX.vertices
+    )
+
+
 @pytest.mark.parametrize(
     ("root", "cause"),
     [
@@ -95,6 +104,9 @@ AXES = 'CS[Cartesian,3],AXIS["E",east,LENGTHUNIT["foot",0.3048]],AXIS["h",up,LEN
         (keyed(k3076=9001, k4099=9003), "m", SURVEY_FOOT),
         (keyed(k3076=9002, k4099=9001), "ft", 1 / 0.3048),
         (keyed(k3072=26910, k4096=6360), "m", SURVEY_FOOT),
+        (keyed(k3072=32664), "ft", 1),  # BLM zone 14N, among the codes of UTM
+        (keyed(k3072=2263, k4096=5703), "ft", 1 / SURVEY_FOOT),  # New York Long Island
+        (keyed(k3072=3006), "m", 1),  # SWEREF 99 TM
         (worded(f'COMPD_CS["c",{LEVEL},{UPRIGHT}]'), "m", SURVEY_FOOT),
         (worded(f'PROJCRS["p",{BASE},{AXES}]'), "ft", 1 / 0.3048),
         (worded(LEVEL), "m", 1),
@@ -109,6 +121,18 @@ def test_the_heights_of_a_las_file_are_brought_to_the_unit_of_x_and_y(record, un
     data.write(content := io.BytesIO())
     scan = parse(content.getvalue(), ".las")
     assert (scan.units, scan.points) == (unit, pytest.approx(POINTS, abs=1e-7))
+
+
+@pytest.mark.parametrize("record", [keyed(k3072=32767), keyed(k3072=32699), keyed(k2048=4326), keyed(k3076=9098)])
+def test_a_las_file_whose_system_gives_no_known_unit_says_so(record):
+    """The user's own system, a code that EPSG has not given out, degrees, and links."""
+    header = laspy.LasHeader(point_format=0, version="1.2")
+    header.vlrs.append(record)
+    data = laspy.LasData(header)
+    data.x, data.y, data.z = POINTS.T
+    data.write(content := io.BytesIO())
+    scan = parse(content.getvalue(), ".las")
+    assert (scan.units, codes(scan)) == (None, {"unit_unknown"})
 
 
 def test_an_unset_e57_pose_turns_nothing(tmp_path):

@@ -137,7 +137,7 @@ def test_a_workbook_takes_the_area_from_its_sheet_of_results():
         (b"strain,stress\n0,0\n0,25,500\n8,0,600\n", "both columns and decimals"),
         (b"strain,stress\n0,0\n0.25,5OO\n8,600\n", "row 3: column stress: '5OO' is not a number"),
         (b"time,temperature\n0,20\n1,21\n", "no headings"),
-        (b"strain,stress\n0.25,72500\n8,87000\n", "no steel bears"),
+        (b"strain,stress (MPa)\n0.25,72500\n8,87000\n", 'no steel.*--test-stress "2:psi"'),
     ],
 )
 def test_refusals_name_their_cause(data, cause):

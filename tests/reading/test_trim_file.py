@@ -26,7 +26,7 @@ def test_a_file_for_an_earlier_export_warns(scan_file):
         ("station_min_mm = 5,5", "line 1"),
         ("radius_max_mm = 1" + "0" * 400, "must lie between"),
         ("exclude_mm = [3, 4]", "pairs of stations"),
-        ("schema = 5", "upgrade rebarscan"),
+        ("schema = 7", "upgrade rebarscan"),
     ],
 )
 def test_refusals(text, cause):

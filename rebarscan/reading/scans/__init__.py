@@ -3,14 +3,13 @@
 import hashlib
 import os
 from dataclasses import replace
-from functools import lru_cache
 from pathlib import Path
 
 import numpy as np
 
 from rebarscan.errors import RebarScanError, naming
 from rebarscan.notices import notice
-from rebarscan.reading.files import check_count, file_and_bar, file_version, read_bytes
+from rebarscan.reading.files import check_count, file_and_bar, read_bytes
 from rebarscan.reading.scans.files import scan_bytes, scan_sha256
 from rebarscan.reading.scans.scan import MOST_BYTES, MOST_POINTS, Scan, finite_scan
 from rebarscan.reading.scans.suffixes import check_signature, is_packed, reader_for, stem_of, suffix_of
@@ -21,22 +20,17 @@ def read_scan(path: str | os.PathLike[str]) -> Scan:
 
     Raises `RebarScanError`, naming the file and the cause, if it cannot be read whole.
     """
-    from rebarscan._numerics.jit import in_background
+    from rebarscan._numerics.threads import in_background
 
     path, bar = file_and_bar(Path(path))
     if bar:
-        return replace(whole := _read_once(path, file_version(path)), name=f"{whole.name}#{bar}", _bar=bar)
+        whole = read_scan(path)
+        return replace(whole, name=f"{whole.name}#{bar}", _bar=bar)
     with naming(path):
         data, suffix = scan_bytes(path), suffix_of(path)
         as_stored = not is_packed(path) and suffix != ".gltf"
         sha256 = in_background(lambda: hashlib.sha256(data).hexdigest() if as_stored else scan_sha256(path))
         return replace(parse(data, suffix, path.parent), name=stem_of(path), sha256=sha256())
-
-
-@lru_cache(maxsize=1)
-def _read_once(path: Path, version: object) -> Scan:
-    """The bars of a tray share its file."""
-    return read_scan(path)
 
 
 def parse(data: bytes, suffix: str, folder: Path | None = None) -> Scan:

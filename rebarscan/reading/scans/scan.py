@@ -26,7 +26,7 @@ class Scan:
     warnings: tuple[str, ...] = ()
     notices: tuple[Notice, ...] = ()  # the same, with their codes
     _rounding: float = field(default=0.0, repr=False)  # of coordinates that were since moved, which hides it
-    _bar: int | None = field(default=None, repr=False)  # the one that is meant, of several; 0 for each in turn
+    _bar: int | None = field(default=None, repr=False)  # the one that is meant, of several
 
 
 def finite_scan(points: Array, faces: Array | None = None, units: str | None = None, *notices: Notice) -> Scan:
@@ -39,7 +39,7 @@ def finite_scan(points: Array, faces: Array | None = None, units: str | None = N
         raise RebarScanError(f"a face uses a vertex that is not among the {len(points):,} there are")
     with np.errstate(all="ignore"):
         points = np.ascontiguousarray(points, np.float64)
-        all_finite = np.isfinite(points.sum())
+        all_finite = np.isfinite(np.vdot(points, points))
     if not all_finite and not (finite := np.asarray(np.isfinite(points).all(axis=1))).all():
         if not finite.any():
             raise RebarScanError("holds no points: every coordinate is NaN or infinite")

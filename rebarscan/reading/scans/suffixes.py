@@ -22,6 +22,7 @@ _READERS = dict.fromkeys(TEXT_SUFFIXES, ("text", "read_text")) | {
     ".3mf": ("three_mf", "read_3mf"),
     ".gltf": ("gltf", "read_gltf"),
     ".glb": ("gltf", "read_gltf"),
+    ".mat": ("matlab", "read_mat"),
 }
 SUFFIXES = tuple(_READERS)
 _SAME_READER = {".laz": ".las", ".gltf": ".glb"}
@@ -47,7 +48,7 @@ _SIGNATURES = (
     (rb"ASTM-E57", "an E57 file", ".e57"),
     (rb"glTF", "a binary glTF file", ".glb"),
     (rb"\s*(\d+[ \t]*[\r\n]\s*){2}" + _rows(3) + _rows(4), "a PTX file", ".ptx"),
-    (rb"MATLAB \d\.\d MAT-file", "a MATLAB data file", None),
+    (rb"MATLAB \d\.\d MAT-file", "a MATLAB data file", ".mat"),
     (rb"PK\x03\x04", "a ZIP archive or an Office workbook", None),
     (rb"\xd0\xcf\x11\xe0", "an old Office document", None),
     (rb"\x1f\x8b\x08", "compressed", ".gz"),

@@ -22,6 +22,7 @@ class Column:
     unit: str = ""
     bounds: tuple[float, float] | None = None  # None for text
     aliases: tuple[str, ...] = ()
+    is_carried: bool = False  # to the results under its own heading too, as it was in releases that did not read it
 
     @property
     def name(self) -> str:

@@ -1,6 +1,6 @@
 """One sheet of cells, from a text file or a workbook."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 MOST_ROWS, MOST_COLUMNS, MOST_BYTES = 100_000, 500, 50_000_000
@@ -19,7 +19,7 @@ class Sheet:
     hidden: bool = False
     first_row: int = 1  # its number
     hidden_rows: frozenset[int] = frozenset()  # by their numbers
-    summing_rows: frozenset[int] = frozenset()  # with a formula such as the mean of its own column
+    summing_rows: dict[int, int] = field(default_factory=dict)  # each with the row through which its formulas gather
 
     def on_hidden(self, numbers: list[int]) -> list[str]:
         listed = ", ".join(map(str, numbers[:12])) + f" and {len(numbers) - 12} more" * (len(numbers) > 12)

@@ -4,6 +4,7 @@ import re
 from collections.abc import Mapping, Sequence
 from contextlib import nullcontext
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 from rebarscan.errors import RebarScanError, naming
@@ -43,6 +44,11 @@ class Table:
     notes: list[str]
     usage: list[str]  # which columns were used, and which only carried along
     separator: str | None = None
+
+    @cached_property
+    def carried(self) -> frozenset[str]:
+        """The headings of the columns that are only carried along."""
+        return frozenset(name for row in self.rows for name in row.others)
 
 
 def parse_table(sheets: Sequence[Sheet], columns: Sequence[Column], required: str) -> Table:
@@ -107,7 +113,8 @@ def _sheet_table(sheet: Sheet, start: int, vocabulary: Vocabulary, title: str | 
         labels = [text_in(cells[i]) for i, use in uses.items() if use.column.stem in _NAMES and i < len(cells)]
         if first.startswith("#") and sum(map(bool, cells)) == 1:
             continue
-        if number in sheet.summing_rows or any(map(_names_a_statistic, (first, *labels))):
+        gathers_bars = sheet.summing_rows.get(number, 0) >= body[0][0]  # and not a table of constants above them
+        if gathers_bars or any(map(_names_a_statistic, (first, *labels))):
             notes.append(f"Row {number}, {first!r}, sums up other rows, and was taken as no specimen.")
         elif list(map(text_in, cells)) != headings:
             rows.append(_filled(Row(number, title, spelling), cells, headings, uses, decimal))
@@ -128,11 +135,11 @@ def _filled(row: Row, cells: list[Any], headings: list[str], uses: dict[int, Use
     if any(isinstance(cell, str) and cell.count("\n") and len(cell) > 200 for i, cell in enumerate(cells) if i in uses):
         row.faults.append("a quotation mark is not closed, so the rows after it were read as one cell")
     for index, (heading, cell) in enumerate(zip(headings, cells, strict=False)):
-        if (use := uses.get(index)) is None:
-            if text_in(cell):
-                name = heading if heading and heading not in row.others else f"column_{index + 1}"
-                row.others[name] = cell if isinstance(cell, int | float) else text_in(cell)
-        elif not is_blank(cell, numeric=bool(use.column.bounds)):
+        use = uses.get(index)
+        if text_in(cell) and (use is None or (use.column.is_carried and heading != use.column.name)):
+            name = heading if heading and heading not in row.others else f"column_{index + 1}"
+            row.others[name] = cell if isinstance(cell, int | float) else text_in(cell)
+        if use and not is_blank(cell, numeric=bool(use.column.bounds)):
             try:
                 row.values[use.column.name] = _value(cell, use, decimal)
             except RebarScanError as error:

@@ -18,10 +18,10 @@ from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 from rebarscan.errors import RebarScanError, refused_as_damaged
 from rebarscan.reading.files import check_count
 from rebarscan.reading.quiet import without_panic_text
+from rebarscan.reading.tables.cell_marks import Gathering, column_of, gathering, shows_per_cent
 from rebarscan.reading.tables.sheet import MOST_BYTES, MOST_COLUMNS, MOST_ROWS, Sheet, Uncalculated
 
-_BUILT_IN_PERCENT = {"9", "10"}
-_OVER_OWN_COLUMN = r"(?i)(AVERAGE|MAX|MIN|SUM|MEDIAN|STDEV|VAR|COUNT|SUBTOTAL)[.\w]*\((\d+,)?{0}\d+:{0}\d+"
+_BUILT_IN_PERCENT = dict.fromkeys(("9", "10", "67", "68"), "0%")
 _OLD_FORMAT = (
     "In an .xls workbook, hidden rows are read too, an error counts as empty, and a cell that shows 5 % is read as "
     "0.05. If it has any, save it as .xlsx."
@@ -33,8 +33,8 @@ class _Marks:
     """Places are a row and a column, from 0."""
 
     hidden: set[int] = field(default_factory=set)
-    summing: set[int] = field(default_factory=set)
-    percent: list[tuple[int, int]] = field(default_factory=list)
+    gathering: dict[tuple[int, int], Gathering] = field(default_factory=dict)
+    formats: dict[tuple[int, int], str] = field(default_factory=dict)  # those that hold a per cent sign
     errors: dict[tuple[int, int], str] = field(default_factory=dict)
     formulas: dict[tuple[int, int], str | None] = field(default_factory=dict)  # with their saved values
     height: int = 0
@@ -58,16 +58,31 @@ def _sheet(values: Any, marks: Any) -> Sheet:
     notes, marks = (() if marks else (_OLD_FORMAT,)), marks or _Marks()
     width = max(marks.width, len(rows[0]) if rows else 0)
     rows = [row + [""] * (width - len(row)) for row in rows + [[]] * (marks.height - len(rows))]
-    for row, column in marks.percent:
-        if type(cell := rows[row][column]) in (int, float):
+    summing = _summing_rows(rows, marks)
+    for (row, column), code in marks.formats.items():
+        if type(cell := rows[row][column]) in (int, float) and shows_per_cent(code, cell):
             rows[row][column] = f"{100 * cell:.9f}%"
     for (row, column), text in marks.errors.items():
         rows[row][column] = text
     for (top, left), (bottom, _) in values.merged_cell_ranges or ():  # a beam's name often spans its bars
         for row in range(top + 1, min(bottom + 1, len(rows)) if left < width else 0):
             rows[row][left] = rows[top][left]
-    hidden, summing = (frozenset(row + 1 for row in each) for each in (marks.hidden, marks.summing))
+    hidden = frozenset(row + 1 for row in marks.hidden)
     return Sheet(rows, None, notes, values.name, hidden_rows=hidden, summing_rows=summing)
+
+
+def _summing_rows(rows: list[list[Any]], marks: _Marks) -> dict[int, int]:
+    """A running count or total is in every bar's row. So may a ratio to other bars be, beside its own figures."""
+    found = dict[int, int]()
+    for (row, column), each in ((place, each) for place, each in marks.gathering.items() if place in marks.formulas):
+        neighbours = (marks.gathering.get((row + side, column)) for side in (-1, 1))
+        is_running = each.moves_along and any(other and other.moves_along for other in neighbours)
+        has_figures = any(
+            type(cell) in (int, float) and (row, n) not in marks.formulas for n, cell in enumerate(rows[row])
+        )
+        if not is_running and (each.of_own_column or not (each.uses_own_row or has_figures)):
+            found[row + 1] = max(found.get(row + 1, 0), each.through)
+    return found
 
 
 def _plain(cell: Any) -> Any:
@@ -89,7 +104,7 @@ def _marks_by_sheet(archive: zipfile.ZipFile) -> dict[str, _Marks]:
                     yield element
 
     parts = {each.get("Id"): each.get("Target") for each in elements("_rels/workbook.xml.rels", "Relationship")}
-    percent, marks = _percent_styles(elements("styles.xml", "numFmt", "cellXfs")), {}
+    percent, marks = _percent_styles(elements("styles.xml", "numFmts", "cellXfs")), {}
     for sheet in elements("workbook.xml", "sheet"):
         part = parts[next(value for key, value in sheet.items() if key.endswith("}id"))]
         marks[sheet.get("name")] = _marks(
@@ -104,16 +119,18 @@ def _marks_by_sheet(archive: zipfile.ZipFile) -> dict[str, _Marks]:
     return marks
 
 
-def _percent_styles(elements: Iterator[Any]) -> set[str]:
-    formats, styles = set(_BUILT_IN_PERCENT), set[str]()
+def _percent_styles(elements: Iterator[Any]) -> dict[str, str]:
+    """The format of each style that has the sign in it."""
+    formats, styles = dict(_BUILT_IN_PERCENT), list[str]()
     for element in elements:
-        if "%" in re.sub(r'"[^"]*"|\\.', "", element.get("formatCode", "")):
-            formats.add(element.get("numFmtId"))
-        styles |= {str(number) for number, style in enumerate(element) if style.get("numFmtId") in formats}
-    return styles
+        if element.tag.endswith("numFmts"):
+            formats |= {each.get("numFmtId"): each.get("formatCode", "") for each in element}
+        else:
+            styles = [each.get("numFmtId") for each in element]
+    return {str(number): formats[style] for number, style in enumerate(styles) if "%" in formats.get(style, "")}
 
 
-def _marks(rows: Any, percent: set[str]) -> _Marks:
+def _marks(rows: Any, percent: dict[str, str]) -> _Marks:
     marks, number = _Marks(), -1
     for row in rows:
         number, column = int(row.get("r", number + 2)) - 1, -1
@@ -121,7 +138,7 @@ def _marks(rows: Any, percent: set[str]) -> _Marks:
             marks.hidden.add(number)
         for cell in row:
             letters = cell.get("r", "").rstrip("0123456789")
-            column = _column_of(letters) if letters else column + 1
+            column = column_of(letters) if letters else column + 1
             if len(cell):  # formatting alone can stretch a sheet to a million rows
                 _mark(marks, cell, (number, column), letters, percent)
         row.clear()
@@ -130,18 +147,16 @@ def _marks(rows: Any, percent: set[str]) -> _Marks:
     return marks
 
 
-def _mark(marks: _Marks, cell: Any, place: tuple[int, int], letters: str, percent: set[str]) -> None:
+def _mark(marks: _Marks, cell: Any, place: tuple[int, int], letters: str, percent: dict[str, str]) -> None:
     row = int(cell.get("r", "")[len(letters) :] or 0)  # calamine goes by this
     marks.height, marks.width = max(marks.height, place[0] + 1, row), max(marks.width, place[1] + 1)
-    if cell.get("s") in percent:
-        marks.percent.append(place)
+    if code := percent.get(cell.get("s", "0")):
+        marks.formats[place] = code
     if cell.get("t") == "e":
         marks.errors[place] = cell.findtext("{*}v") or "#VALUE!"
     if cell[0].tag.endswith("}f"):
         marks.formulas[place] = cell.findtext("{*}v") or ("" if cell.get("t") == "str" else None)
-        if re.match(_OVER_OWN_COLUMN.format(letters), (cell[0].text or "").replace("$", "").removeprefix("_xlfn.")):
-            marks.summing.add(place[0])
-
-
-def _column_of(letters: str) -> int:
-    return sum((ord(letter) - 64) * 26**power for power, letter in enumerate(reversed(letters.upper()))) - 1
+        if found := gathering(cell[0].text or "", place[0] + 1, place[1]):
+            last = re.search(r"\d+$", cell[0].get("ref", ""))  # a shared formula is written out in its first cell only
+            copies = range(place[0], min(int(last[0]), MOST_ROWS) if last else place[0] + 1)
+            marks.gathering |= {(row, place[1]): found for row in copies}

@@ -3,7 +3,7 @@
 import numpy as np
 
 from rebarscan._numerics.arrays import Array
-from rebarscan._numerics.jit import exact_inner_kernel, exact_kernel, inlined_kernel
+from rebarscan._numerics.jit import exact_kernel, inlined_kernel
 
 BLANK, DATA, OTHER = 0, 1, 2
 _TAB, _LF, _CR, _SPACE, _QUOTE, _HASH, _PLUS, _MINUS, _SLASH, _ZERO = 9, 10, 13, 32, 34, 35, 43, 45, 47, 48
@@ -29,6 +29,60 @@ def parse_lines(
     Marks: the separator, the decimal mark, the mark between thousands, and whether blanks alone separate.
     A line is DATA if all three are numbers or spell NaN or infinity, and OTHER if anything else is in their place.
     """
+
+    # Nested, because passing it the text would count a reference for each number, and take half as long again.
+    def number_at(i: np.uint64, decimal: int, grouping: int) -> tuple[float, bool, np.uint64]:
+        """The value at a position, whether there is one, and the position after it."""
+        here = int(text[i])
+        sign = 1.0 - 2 * (here == _MINUS)
+        i += np.uint64((here == _MINUS) | (here == _PLUS))
+        mantissa = power = past_mark = 0
+        valid = False
+        while True:
+            here = int(text[i])
+            if _is_digit(here):
+                valid = True
+                if mantissa < 10**17:
+                    mantissa, power = 10 * mantissa + here - _ZERO, power - past_mark
+                else:
+                    power += 1 - past_mark
+            elif here == decimal and not past_mark:
+                past_mark = 1
+            elif here == grouping and valid and not past_mark:
+                digits = _ONE
+                while _is_digit(int(text[i + digits])):
+                    digits += _ONE
+                if digits != 4:
+                    break
+            else:
+                break
+            i += _ONE
+        if not valid:
+            word = 0
+            for k in range(i, i + np.uint64(3)):
+                if text[k] < 65:
+                    break
+                word = word * 256 + (int(text[k]) | 32)
+            valid = (word == _NAN) | (word == _INF)
+            return np.nan, valid, i + np.uint64(3 * valid)
+        if here | 33 == 101:  # e, E, and Fortran's d and D
+            here = int(text[i + _ONE])
+            direction, exponent, valid = 1 - 2 * (here == _MINUS), 0, False
+            i += _ONE + np.uint64((here == _MINUS) | (here == _PLUS))
+            while _is_digit(int(text[i])):
+                exponent, valid, i = min(10 * exponent + int(text[i]) - _ZERO, 9999), True, i + _ONE
+            power += direction * exponent
+        if mantissa < 2**53 and -23 < power <= 0:
+            return sign * mantissa / _POWERS[-power], valid, i  # one rounding, so correctly rounded
+        while mantissa and mantissa % 10 == 0:
+            mantissa, power = mantissa // 10, power + 1
+        value = sign * mantissa
+        while power:  # right to the last digit or so
+            step = min(abs(power), 22)
+            value = value * _POWERS[step] if power > 0 else value / _POWERS[step]
+            power -= step if power > 0 else -step
+        return value, valid, i
+
     separator, decimal, grouping, blanks_separate = marks[0], marks[1], marks[2], marks[3] == 1
     pad = _SPACE if separator == _TAB else _TAB
     for chunk in range(start, stop):
@@ -47,7 +101,7 @@ def parse_lines(
                 if axis >= 0:
                     while quoted & (text[i] == _SPACE):
                         i += _ONE
-                    value, valid, i = _number(text, i, decimal if quoted or decimal != separator else -1, grouping)
+                    value, valid, i = number_at(i, decimal if quoted or decimal != separator else -1, grouping)
                 while True:
                     here = text[i]
                     blank = (here == _SPACE) | (here == pad)
@@ -73,68 +127,17 @@ def parse_lines(
             fields[line] = min(filled, 255)
 
 
-@inlined_kernel
+@exact_kernel
 def _past(text: Array, i: np.uint64, pad: int) -> np.uint64:
+    """The first position from `i` that is neither a space nor `pad`."""
     while (text[i] == _SPACE) | (text[i] == pad):
         i += _ONE
     return i
 
 
-@exact_inner_kernel
-def _number(text: Array, i: np.uint64, decimal: int, grouping: int) -> tuple[float, bool, np.uint64]:
-    """The value at a position, whether there is one, and the position after it."""
-    here = int(text[i])
-    sign = 1.0 - 2 * (here == _MINUS)
-    i += np.uint64((here == _MINUS) | (here == _PLUS))
-    mantissa = power = past_mark = 0
-    valid = False
-    while True:
-        here = int(text[i])
-        if _is_digit(here):
-            valid = True
-            if mantissa < 10**17:
-                mantissa, power = 10 * mantissa + here - _ZERO, power - past_mark
-            else:
-                power += 1 - past_mark
-        elif here == decimal and not past_mark:
-            past_mark = 1
-        elif here == grouping and valid and not past_mark:
-            digits = _ONE
-            while _is_digit(int(text[i + digits])):
-                digits += _ONE
-            if digits != 4:
-                break
-        else:
-            break
-        i += _ONE
-    if not valid:
-        word = 0
-        for k in range(i, i + np.uint64(3)):
-            if text[k] < 65:
-                break
-            word = word * 256 + (int(text[k]) | 32)
-        valid = (word == _NAN) | (word == _INF)
-        return np.nan, valid, i + np.uint64(3 * valid)
-    if here | 33 == 101:  # e, E, and Fortran's d and D
-        here = int(text[i + _ONE])
-        direction, exponent, valid = 1 - 2 * (here == _MINUS), 0, False
-        i += _ONE + np.uint64((here == _MINUS) | (here == _PLUS))
-        while _is_digit(int(text[i])):
-            exponent, valid, i = min(10 * exponent + int(text[i]) - _ZERO, 9999), True, i + _ONE
-        power += direction * exponent
-    if mantissa < 2**53 and -23 < power <= 0:
-        return sign * mantissa / _POWERS[-power], valid, i  # one rounding, so correctly rounded
-    while mantissa and mantissa % 10 == 0:
-        mantissa, power = mantissa // 10, power + 1
-    value = sign * mantissa
-    while power:  # right to the last digit or so
-        step = min(abs(power), 22)
-        value, power = (value * _POWERS[step], power - step) if power > 0 else (value / _POWERS[step], power + step)
-    return value, valid, i
-
-
 @inlined_kernel
 def _is_digit(character: int) -> bool:
+    """Whether an ASCII code is that of 0 to 9."""
     return (character >= _ZERO) & (character <= _ZERO + 9)
 
 

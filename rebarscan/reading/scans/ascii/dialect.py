@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from dataclasses import dataclass, replace
 from functools import cache
-from itertools import pairwise
+from itertools import islice, pairwise
 
 from rebarscan.errors import RebarScanError
 from rebarscan.notices import Notice, notice
@@ -20,6 +20,7 @@ _CANDIDATES = [
     for decimal in (".", ",")
 ]
 _BOTH_MARKS = {".": re.compile(r"\d[,']\d{3}\.\d"), ",": re.compile(r"\d[.']\d{3},\d")}
+_HOLDS_NUMBERS = re.compile(r"[\s\"+-.]*\d.*\d")
 _WHOLE = re.compile(r"[+-]?\d{1,18}", re.ASCII)
 
 
@@ -83,7 +84,7 @@ def _sample(text: bytes) -> tuple[list[str], list[str]]:
     while True:
         lines = text[:size].splitlines()
         head = [decode_line(line[:4000]) for line in (lines if size >= len(text) else lines[:-1])]
-        numeric = [n for n, line in enumerate(head) if re.match(r"[\s\"+-.]*\d.*\d", line)]
+        numeric = list(islice((n for n, line in enumerate(head) if _HOLDS_NUMBERS.match(line)), _ROWS))
         if len(numeric) >= _ROWS or size >= min(len(text), _LONGEST_PREAMBLE):
             break
         size *= 4

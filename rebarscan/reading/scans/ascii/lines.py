@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from rebarscan._numerics.arrays import Array
-from rebarscan._numerics.jit import in_parallel
+from rebarscan._numerics.threads import in_parallel
 from rebarscan.errors import RebarScanError
 from rebarscan.reading.encodings import decode_line
 from rebarscan.reading.files import check_count

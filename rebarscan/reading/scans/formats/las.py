@@ -60,9 +60,16 @@ def _check_chunk_table(data: bytes, body: int, claimed: int) -> None:
         raise RebarScanError("is truncated or damaged: the table of its compressed points is missing")
 
 
-def _units(level: float | None, up: float | None) -> tuple[str | None, float, list[Notice]]:
+def _units(level: float | None, up: float | None, has_system: bool) -> tuple[str | None, float, list[Notice]]:
     """The unit of x and y, and the factor that brings z to it."""
     unit = level and _BY_METRES.get(round(level, 4))
+    if has_system and not unit and (level or not up):
+        cause = f"is {level:.5g} m, which is no unit that is read" if level else "is unknown, or no length"
+        return (
+            None,
+            1,
+            [notice("unit_unknown", f"The unit of the file's coordinate system {cause}. Check the bar's diameter.")],
+        )
     if level and up and abs(up / level - 1) > 1e-5:
         text = f"The file's heights are in units of {up:.5g} m, and its x and y in {level:.5g} m; z was converted."
         return unit or None, up / level, [notice("unit_converted", text)]

@@ -3,12 +3,8 @@
 import re
 from typing import Any
 
-_PROJECTION, _LINEAR_UNIT, _VERTICAL_SYSTEM, _VERTICAL_UNIT = 3072, 3076, 4096, 4099  # GeoTIFF's keys
-_SURVEY_FOOT = 1200 / 3937
-_METRES_BY_CODE = {1025: 0.001, 1033: 0.01, 9001: 1.0, 9002: 0.3048, 9003: _SURVEY_FOOT, 9096: 0.9144}
-# EPSG's codes, for files that name a system and no unit: the UTM zones, and the common heights of North America.
-_IN_METRES = (range(32601, 32761), range(25828, 25839), range(26901, 26924))
-_HEIGHTS = {5703: 1.0, 5702: _SURVEY_FOOT, 6360: _SURVEY_FOOT, 8228: 0.3048}
+_GEODETIC, _PROJECTION, _LINEAR_UNIT, _VERTICAL_SYSTEM, _VERTICAL_UNIT = 2048, 3072, 3076, 4096, 4099  # GeoTIFF's keys
+_METRE = 9001
 
 _SYSTEM = re.compile(
     rb"\b(COMPD_CS|COMPOUNDCRS|BOUNDCRS|PROJCS|PROJCRS|PROJECTEDCRS|LOCAL_CS|ENGCRS|GEOCCS|GEODCRS|VERT_?CS)\s*\["
@@ -28,16 +24,44 @@ _OF_SOMETHING_ELSE = {
 _OF_SOMETHING_ELSE |= {b"ABRIDGEDTRANSFORMATION"}
 
 
-def metres_per_unit(records: list[Any], data: bytes) -> tuple[float | None, float | None]:
-    """Of x and y, and of z. None is not stated."""
+def metres_per_unit(records: list[Any], data: bytes) -> tuple[float | None, float | None, bool]:
+    """Of x and y, and of z, or None where that is unknown; and whether the file names a coordinate system at all."""
     keys = {key.id: key.value_offset for record in records for key in getattr(record, "geo_keys", ())}
-    level = _METRES_BY_CODE.get(keys.get(_LINEAR_UNIT, 0))
-    level = level or (1.0 if any(keys.get(_PROJECTION) in codes for codes in _IN_METRES) else None)
-    up = _METRES_BY_CODE.get(keys.get(_VERTICAL_UNIT, 0)) or _HEIGHTS.get(keys.get(_VERTICAL_SYSTEM, 0))
     # The system as text stands before the points or after them.
     system = _SYSTEM.search(ends := data[:65536] + data[-65536:])
     in_text = _in_text(ends[system.start() :].partition(b"\0")[0]) if system else {}
-    return level or in_text.get(False), up or in_text.get(True)
+    level, up = (
+        _of_unit(keys.get(_LINEAR_UNIT)) or in_text.get(False),
+        _of_unit(keys.get(_VERTICAL_UNIT)) or in_text.get(True),
+    )
+    level = level or _of_system(keys.get(_PROJECTION) or keys.get(_GEODETIC), is_up=False)
+    up = up or _of_system(keys.get(_VERTICAL_SYSTEM) or keys.get(_PROJECTION), is_up=True)
+    return level, up, bool(system or keys.get(_PROJECTION) or keys.get(_GEODETIC) or keys.get(_LINEAR_UNIT))
+
+
+def _of_unit(code: int | None) -> float | None:
+    """By EPSG's register, as is a system's."""
+    if not code or code == _METRE:
+        return 1.0 if code else None
+    from pyproj.database import get_units_map
+
+    return next(
+        (unit.conv_factor for unit in get_units_map("EPSG", "linear", True).values() if unit.code == str(code)), None
+    )
+
+
+def _of_system(code: int | None, is_up: bool) -> float | None:
+    if not code:
+        return None
+    from pyproj import CRS
+    from pyproj.exceptions import CRSError
+
+    try:
+        system = CRS.from_epsg(code)
+    except CRSError:
+        return None
+    axes = [axis for axis in system.axis_info if (axis.direction in ("up", "down")) == is_up]
+    return axes[0].unit_conversion_factor if axes and (is_up or not system.is_geographic) else None
 
 
 def _in_text(text: bytes) -> dict[bool, float]:

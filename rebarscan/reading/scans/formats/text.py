@@ -27,7 +27,7 @@ _RARE = 0.005  # of the rows; a number of columns as rare as this is more likely
 
 def read_text(data: bytes) -> Scan:
     text = _plain_marks(narrow(data))
-    if not text.strip():
+    if not text or text.isspace():
         raise RebarScanError("is empty")
     if b"\0" in text[:2000] and not re.match(rb"[\s\d.,;+-]{12}", text):
         raise RebarScanError("is a binary file, not a text export")

@@ -66,7 +66,7 @@ def read_3mf(data: bytes) -> Scan:
             if (found := (own := model(use.file)).objects.get(use.number)) is None or depth > _DEEPEST:
                 raise RebarScanError(f"is damaged: its object {use.number[:20]!r} is missing, or is part of itself")
             check_count(visits := visits + 1, "parts", _MOST_PARTS)
-            if found.kind not in _OF_THE_MODEL:
+            if found.kind not in _OF_THE_MODEL and not found.components:  # a group has no type of its own
                 left_out += 1
                 continue
             placed = use.transform @ np.diag([MM_PER_UNIT[own.unit] / MM_PER_UNIT[unit]] * 3 + [1])
