@@ -2,11 +2,12 @@ import pytest
 
 from tests.commands import ROOT
 
-# What each must show: the simulated hook, Table 4.2's first row, f_y d / (4 τ), and 1 − f_y / f_u.
+# What each must show: the simulated hook, Table 4.2's first row, f_y d / (4 τ), a group, and 1 − f_y / f_u.
 SHOWN = {
     "one_bar": "180°",
     "gullspang_campaign": "65.3    49.5        39.1",
     "pullout_and_size_effect": "length: 250 mm",
+    "statistics_for_a_paper": "splash: 2 bars",
     "span_capacity": "loss of 16.7 %",
 }
 

@@ -53,7 +53,9 @@ def outlines_of(bar: SlicedBar, size: float, first: float | None, last: float | 
     wanted = _means(area[:, None], bounds / grid.step)[:, 0]
     polygon = np.sin(2 * np.pi / corners) / 2 * (radius * np.roll(radius, 1, axis=1)).sum(axis=1)
     radius *= np.sqrt(wanted / polygon)[:, None]
-    bridged = ((bar.status == Status.GAP) & (bar.stations >= first) & (bar.stations <= last)).sum() * grid.step
+    bridged = (
+        np.isin(bar.status, (Status.GAP, Status.COVERED)) & (bar.stations >= first) & (bar.stations <= last)
+    ).sum() * grid.step
     line, volume = bar.line, float(wanted @ np.diff(bounds))
     return Outlines(stations, line.poles_at(stations), line.frames_at(stations), radius, volume, float(bridged))
 

@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import ndimage
 
 from rebarscan._numerics.arrays import Array
-from rebarscan._numerics.filters import running_mean, running_min
 from rebarscan.errors import RebarScanError
 from rebarscan.export.outlines import Outlines
 
@@ -52,7 +52,7 @@ def hexahedra(outlines: Outlines) -> Solid:
     grid = np.arange(len(core)).reshape(side + 1, side + 1)
     rim = np.r_[grid[:0:-1, -1], grid[0, :0:-1], grid[:-1, 0], grid[-1, :-1]]  # anticlockwise from 45°
 
-    least = running_mean(running_min(outlines.radius.min(axis=1), 3), 3)
+    least = ndimage.uniform_filter(ndimage.minimum_filter(outlines.radius.min(axis=1), 3), 3)
     inner = _CORE * least[:, None] * core
     share = np.linspace(0, 1, rings + 1)[1:, None, None]
     outer = (1 - share) * inner[:, rim] + share * outlines.radius * outlines.directions
