@@ -32,7 +32,7 @@ _CATALOGUE = {
         "unit_unusual": _ALL,
         "coarse_rounding": _ALL,
         "scan_changed": _ALL,
-        "no_intact_surface": f"yield_zones load {_SECTION}",
+        "no_intact_surface": f"yield_zones ribs load {_SECTION}",
         "little_intact_surface": _SECTION,
         "shallow_corrosion": _SECTION,
         "short_baseline": f"yield_zones load {_SECTION}",
@@ -44,6 +44,9 @@ _CATALOGUE = {
         "outline_not_round": _SECTION,
         "yield_undecided": "yield_zones nominal corrosion pits hook_force capacity load",
         "size_not_standard": "nominal corrosion pits",
+        "cover_undecided": f"yield_zones {_SECTION}",
+        "cover_hides_corrosion": "corrosion pits capacity",
+        "weighed_loss_differs": "area corrosion capacity",
         "fit_misses": f"yield_zones ribs load {_SECTION}",
         "neck_hides_corrosion": "fracture corrosion pits capacity",
         "no_gripped_end": f"fracture yield_zones {_SECTION}",
@@ -51,9 +54,12 @@ _CATALOGUE = {
         "bare_end": "corrosion pits capacity",
         "fronts_unlike_steel": "yield_zones corrosion hook_force load",
         "pit_or_dent": "pits",
+        "too_coarse_for_pits": "pits",
+        "pit_floor_unseen": "corrosion pits capacity",
         "zone_partly_hidden": "yield_zones corrosion load",
         "zone_on_islands": "yield_zones corrosion pits hook_force capacity load",
         "front_hidden": "yield_zones corrosion hook_force load",
+        "zone_past_the_hook": "yield_zones corrosion hook_force load",
         "zone_one_side_of_cut": "yield_zones hook_force",
         "gap_left_out": "corrosion pits capacity",
         "not_round_left_out": "corrosion pits capacity",
@@ -65,6 +71,8 @@ _CATALOGUE = {
         "strength_unusual": "hook_force codes capacity load",
         "steel_curve_short": "capacity",
         "strain_from_travel": "capacity load",
+        "stress_may_be_true": f"load {_FORCES}",
+        "specimen_may_be_smaller": f"load {_FORCES}",
         "extremes_misfit": "capacity",
         "trim_file_outdated": "corrosion yield_zones hook_force",
     },
@@ -80,11 +88,18 @@ _CATALOGUE = {
         "trim_file_ignored": "corrosion yield_zones hook_force",
         "trim_file_overridden": "corrosion yield_zones hook_force",
         "unit_of_heights": _ALL,
+        "unit_unknown": _ALL,
         "corrections_dropped": "corrosion yield_zones hook_force",
         "surface_marked": f"yield_zones {_SECTION}",
         "scan_gone": "",
         "seen_in_part": _SECTION,
+        "surface_invented": f"area {_SECTION}",
+        "covers_left_out": "area corrosion pits",
+        "severed": "capacity",
         "pieces_in_line": "",
+        "scanner_failed_check": f"area {_SECTION}",
+        "crossing_rods": "",
+        "rods_set_aside": "",
         "noisy_scan": "pits yield_zones",
         "sparse_scan": "pits",
         "ribs_coarsely_scanned": "area nominal ribs hook_force",
@@ -95,7 +110,7 @@ _CATALOGUE = {
         "rough_intact_surface": _SECTION,
         "corroded_before": "corrosion pits",
         "mass_mismatch": "area nominal",
-        "size_from_outside": _SECTION,
+        "size_from_outside": f"ribs {_SECTION}",
         "yield_unseen": "yield_zones",
         "strain_from_load": "yield_zones corrosion capacity load",
         "even_loss": "corrosion",
@@ -117,6 +132,8 @@ _CATALOGUE = {
         "hook_not_standard": "codes",
         "material_incomplete": "capacity",
         "steel_curve_odd": "capacity",
+        "test_columns_assumed": f"load {_FORCES}",
+        "specimen_assumed": f"load {_FORCES}",
         "steel_curve_corrected": "capacity load",
         "concrete_converted": "codes",
         "ductility_collapsed": "capacity",
@@ -142,9 +159,9 @@ _CATALOGUE = {
         "missed_vertices": "",
         "supports_left_out": "",
         "points_and_mesh": "",
+        "matlab_part": "",
         "unit_converted": "",
         "clutter_removed": "",
-        "crossing_rods": "",
         "grip_marks": "",
         "neck_left_out": "",
         "mill_marks": "",
@@ -183,6 +200,16 @@ def sentences(notices: Iterable[Notice]) -> list[str]:
 def doubted_figures(notices: Iterable[Notice]) -> list[str]:
     doubted = {figure for each in notices if each.severity == "doubt" for figure in each.affects}
     return [figure for figure in FIGURES if figure in doubted]
+
+
+def without_hooks(notices: Iterable[Notice]) -> list[Notice]:
+    """Those that concern a bar which has none."""
+    return [
+        each
+        for each in notices
+        if not (each.affects and {*each.affects} <= {"hook", "hook_force", "codes"})
+        and each.code != "table_value_missing"
+    ]
 
 
 def notices_of(result: Mapping[str, Any]) -> list[Notice]:

@@ -15,7 +15,8 @@ from rebarscan.settings import Settings
 DROPPED = "dropped.trim.toml"
 _NOT_IN_TRIM_FILES = {
     "reference": "--reference", "before": "--before", "diameter_mm": "--diameter", "nominal_area_mm2": "--nominal-area",
-    "unyielded_length_mm": "--unyielded-length", "bar_surface": "--bar-surface",
+    "unyielded_length_mm": "--unyielded-length", "bar_surface": "--bar-surface", "original_mass_g": "--original-mass",
+    "mass_per_length_kg_m": "--mass-per-length", "scanner": "--scanner",
 }  # fmt: skip
 
 

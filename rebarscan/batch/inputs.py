@@ -11,7 +11,7 @@ from rebarscan.batch.stamps import STAMP
 from rebarscan.errors import RebarScanError
 from rebarscan.reading.encodings import narrow
 from rebarscan.reading.scans.suffixes import SUFFIXES, TEXT_SUFFIXES, is_packed, suffix_of
-from rebarscan.report.summary import HEADER_START
+from rebarscan.summary import HEADER_START
 
 _OWN_HEADERS = tuple(start.encode() for start in (HEADER_START, "station_mm,x_mm", "strain_percent,"))
 _COMPANIONS = (".trim.toml", ".truth.json")

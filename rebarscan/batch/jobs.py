@@ -16,7 +16,7 @@ class Job:
     def run(self, threads: int | None, on_compile: Callable[[], None]) -> Any:
         """The function's value, or its refusal."""
         from rebarscan._numerics.compiling import on_each_compile
-        from rebarscan._numerics.jit import limited_threads
+        from rebarscan._numerics.threads import limited_threads
 
         try:
             with limited_threads(threads), on_each_compile(on_compile):

@@ -55,6 +55,10 @@ class KeptFiles:
         """Those that earlier runs were asked for."""
         return Outputs.seen_in(self.out, self._earlier)
 
+    def had(self, folder: str) -> bool:
+        """Whether an earlier run wrote to that folder."""
+        return any(name.startswith(f"{folder}/") and (self.out / name).exists() for name in self._earlier)
+
     def save(self, files: Mapping[str, bytes], inputs: Iterable[Path]) -> None:
         self._inputs = list(dict.fromkeys([*self._inputs, *inputs]))
         written = self._written | {name: hashlib.sha256(content).hexdigest() for name, content in files.items()}
@@ -66,10 +70,10 @@ class KeptFiles:
         """Files of an earlier run that still hold."""
         self._written |= {name: self._earlier[name] for name in names if name in self._earlier}
 
-    def clear_outdated(self) -> list[str]:
-        """Set aside what an earlier run wrote and this one did not. Returns warnings on that, and on what must stay."""
+    def clear_outdated(self, is_whole: bool = True) -> list[str]:
+        """Set aside what an earlier run wrote and this one did not, unless this one failed. Returns warnings."""
         outdated = {name: sha for name, sha in self._earlier.items() if name not in self._written}
-        if self._written:
+        if self._written and is_whole:
             self._remarks += set_aside_outdated(self.out, outdated, self._written, self._inputs)
         names = {path.relative_to(self.out).as_posix() for usual in self._usual for path in self.out.glob(usual)}
         current = set(map(folded, self._written))

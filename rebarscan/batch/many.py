@@ -3,21 +3,19 @@
 import os
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, overload
 
-from rebarscan.analysis import Result, measure
-from rebarscan.analysis.materials import steel_of
-from rebarscan.analysis.survey import forget_tray
+from rebarscan.analysis import Result, measure_bar, survey_of
 from rebarscan.batch.inputs import find_scans
 from rebarscan.batch.jobs import Job
 from rebarscan.batch.workers import Workers
-from rebarscan.errors import RebarScanError, SeveralBars, naming
-from rebarscan.reading.files import bar_in
+from rebarscan.errors import RebarScanError, naming
+from rebarscan.forces.materials import steel_of
 from rebarscan.reading.scans import as_scan
-from rebarscan.report.summary import summary_row
 from rebarscan.settings import Settings, checked
+from rebarscan.summary import summary_row
 
 
 @dataclass(frozen=True, repr=False)
@@ -91,22 +89,12 @@ def analyze_many(sources: Any, *, jobs: int | None = None, recursive: bool = Fal
 
 def _analyze(source: Any, settings: Settings) -> list[Result | RebarScanError]:
     """Each bar of a scan."""
-    whole = None if isinstance(source, Path) else as_scan(source)
-    whole = whole and replace(whole, _bar=whole._bar or 0)
-    try:
-        return [measure(whole or source, settings).result()._compact()]
-    except SeveralBars as error:
-        if error.scan != (source.name if isinstance(source, Path) else None):  # it is the reference
-            raise
-        numbers = range(1, error.count + 1)
-    bars = (replace(whole, name=f"{whole.name}#{n}", _bar=n) if whole else bar_in(source, n) for n in numbers)
-    outcomes = list[Result | RebarScanError]()
-    for bar in bars:
+    survey, outcomes = survey_of(source, settings), list[Result | RebarScanError]()
+    for number in survey.numbers:
         try:
-            outcomes.append(measure(bar, settings).result()._compact())
+            outcomes.append(measure_bar(survey, number).result()._compact())
         except RebarScanError as error:
             outcomes.append(error)
-    forget_tray()
     return outcomes
 
 

@@ -11,9 +11,9 @@ from rebarscan.batch.scans import Outcome
 from rebarscan.batch.stamps import Stamp, is_unchanged, read_stamps, scan_of, source_of
 from rebarscan.notices import notice, notices_of
 from rebarscan.reading.files import file_version
-from rebarscan.report.summary import HEADER_START, summary_row
 from rebarscan.report.tables import csv_bytes
 from rebarscan.saving import save_files
+from rebarscan.summary import HEADER_START, summary_row
 
 _MARKS = {
     "changed": notice("scan_changed", "The scan has changed since this result was made; analyse it again."),
@@ -48,7 +48,9 @@ def write_overview(out: Path, outcomes: list[Outcome], with_page: bool) -> list[
             remarks.append(f"{folder}: {_MARKS[status].message}")
     bars = [listed_bar(listed[folder][0], folder, listed[folder][1]) for folder in sorted(listed, key=natural_order)]
     columns = (
-        [name for name in bars[0] if name not in ("notices", "inputs", "place")] if bars else HEADER_START.split(",")
+        [name for name in bars[0] if name not in ("notices", "inputs", "place", "set_aside")]
+        if bars
+        else HEADER_START.split(",")
     )
     files = {"summary.csv": csv_bytes(bars, columns)}
     if with_page or (out / "index.html").exists():
@@ -78,6 +80,7 @@ def listed_bar(result: dict[str, Any], folder: str, status: str = "current") -> 
         "scan_status": status,
         "notices": notices,
         "place": result.get("place"),
+        "set_aside": result.get("set_aside", []),
         "inputs": result["provenance"]["settings"] | {"file": row["file"], "name": folder},
     }
 

@@ -13,7 +13,7 @@ ONE_BLAS_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL
 
 def collect_garbage_seldom() -> None:
     """Numba's imports make a million lasting objects. Searching them for cycles took a third of a short run."""
-    gc.set_threshold(100_000, 5, 20)
+    gc.set_threshold(1_000_000, 5, 20)
     atexit.register(gc.freeze)
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import hashlib
 import json
+from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -12,6 +13,7 @@ from operator import and_
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from rebarscan._numerics.threads import available_cores
 from rebarscan._version import GEOMETRY
 from rebarscan.batch.corrections import dropped, given_earlier, keep_as_trim_file
 from rebarscan.batch.earlier import set_aside_outdated, spare_edited
@@ -29,19 +31,16 @@ from rebarscan.batch.stamps import (
     whole_files,
 )
 from rebarscan.batch.workers import Workers
-from rebarscan.errors import RebarScanError, SeveralBars, naming
+from rebarscan.errors import RebarScanError, naming
 from rebarscan.notices import Notice
 from rebarscan.reading.files import bar_in, file_and_bar, file_version
 from rebarscan.reading.scans.files import scan_sha256
 from rebarscan.reading.trim_file import corrections_in
 from rebarscan.report.outputs import (
     OF_GEOMETRY,
-    PICTURES,
     Outputs,
-    drawable,
     geometry_files,
     result_files,
-    stored_geometry,
 )
 from rebarscan.saving import save_files
 from rebarscan.settings import Settings
@@ -66,8 +65,8 @@ class _Due:
     folder: Path
     stamp: Stamp  # without its files, and without the scan's hash
     dropped: dict[str, bytes]
-    job: Job
-    reuses_geometry: bool
+    outputs: Outputs
+    notices: list[Notice]
 
 
 def analyze_scans(
@@ -109,27 +108,36 @@ def analyze_scans(
         reuses = {"profile.csv", GEOMETRY} <= whole.keys() and not (
             wanted.figures or (wanted.ply and "cleaned.ply" not in whole)
         )
-        work = (
-            (_reassess, (folder, PICTURES in whole, settings, wanted, notices))
-            if reuses
-            else (_analyze, (scan.absolute(), settings, wanted, notices))
-        )
-        due.append(_Due(scan, folder, fresh, kept, Job(str(scan), *work), reuses))
-    quick, slow = ([each for each in due if each.reuses_geometry == reuses] for reuses in (True, False))
-    for each in quick:
-        yield _stored(each, each.job.run(1, lambda: None), stamps.get(each.folder.name), inputs)
-    bars = list[Path]()
-    for number, files in workers.run([each.job for each in slow]):
-        if (
-            isinstance(files, SeveralBars)
-            and not file_and_bar(slow[number].scan)[1]
-            and files.scan == slow[number].scan.name
-        ):
-            bars += [bar_in(slow[number].scan, each + 1) for each in range(files.count)]
+        own = _Due(scan, folder, fresh, kept, wanted, notices)
+        if reuses:
+            files = Job(str(scan), _reassess, (own, settings)).run(1, lambda: None)
+            yield _stored(own, files, stamp, inputs)
         else:
-            yield _stored(slow[number], files, stamps.get(slow[number].folder.name), inputs)
-    if bars:
-        yield from analyze_scans(bars, out, settings, outputs, workers, force, as_reviewed)
+            due.append(own)
+
+    groups, found = _sharing_a_file(due, workers.cores or available_cores()), list[Path]()
+    files_read = [file_and_bar(group[0].scan)[0] for group in groups]
+    jobs = [
+        Job(str(file), _analyze, (file.absolute(), group, settings))
+        for file, group in zip(files_read, groups, strict=True)
+    ]
+    for number, outcomes in workers.run(jobs):
+        for place, own in enumerate(groups[number]):
+            outcome = outcomes if isinstance(outcomes, RebarScanError) else outcomes[place]
+            if isinstance(outcome, list):
+                found += [bar_in(own.scan, bar) for bar in outcome]
+            else:
+                yield _stored(own, outcome, stamps.get(own.folder.name), inputs)
+    if found:  # each bar of a tray has its own folder and corrections
+        yield from analyze_scans(found, out, settings, outputs, workers, force, as_reviewed)
+
+
+def _sharing_a_file(due: list[_Due], cores: int) -> list[list[_Due]]:
+    """The bars of a tray go together, so that each core reads it once."""
+    by_file = defaultdict[Path, list[_Due]](list)
+    for each in due:
+        by_file[file_and_bar(each.scan)[0]].append(each)
+    return [bars[core::cores] for bars in by_file.values() for core in range(min(cores, len(bars)))]
 
 
 def _known_bars(scan: Path, out: Path, stamps: dict[str, Stamp], settings: Settings) -> list[Path]:
@@ -150,11 +158,11 @@ def _known_bars(scan: Path, out: Path, stamps: dict[str, Stamp], settings: Setti
 
 
 def _stored(due: _Due, files: dict[str, bytes] | RebarScanError, earlier: Stamp | None, inputs: list[Path]) -> Outcome:
-    scan, folder = due.scan, due.folder
+    scan, folder, file = due.scan, due.folder, file_and_bar(due.scan)[0]
     try:
         if isinstance(files, RebarScanError):
             if earlier:
-                _restamp(folder, earlier, refusal=str(files).replace(str(scan.absolute()), scan.name))
+                _restamp(folder, earlier, refusal=str(files).replace(str(file.absolute()), file.name))
             raise files
         result = json.loads(files["result.json"])
         with naming(scan):
@@ -164,7 +172,7 @@ def _stored(due: _Due, files: dict[str, bytes] | RebarScanError, earlier: Stamp 
             )
             return Outcome(scan, folder.name, result, remarks=tuple(_save(folder, files, stamp, earlier, inputs)))
     except RebarScanError as error:
-        return Outcome(scan, folder.name, refusal=str(error).replace(str(scan.absolute()), str(scan)))
+        return Outcome(scan, folder.name, refusal=str(error).replace(str(file.absolute()), str(file)))
 
 
 def keep_corrections(scans: list[Path], out: Path, settings: Settings) -> list[str]:
@@ -203,23 +211,36 @@ def _still_valid(earlier: Stamp, fresh: Stamp, scan: Path, folder: Path) -> dict
     return whole_files(folder, earlier.files) if same else {}
 
 
-def _analyze(scan: Path, settings: Settings, outputs: Outputs, notices: list[Notice]) -> dict[str, bytes]:
-    from rebarscan.analysis import measure
+def _analyze(file: Path, due: list[_Due], settings: Settings) -> list[dict[str, bytes] | list[Any] | RebarScanError]:
+    """For each that is due from this file: its files, its refusal, or the numbers of the bars that it stands for."""
+    from rebarscan.analysis import measure_bar, survey_of
 
-    geometry = drawable(measure(scan, settings).geometry(), outputs)
-    return geometry_files(geometry, outputs) | _with_materials(geometry, settings, outputs, notices)
+    survey, outcomes = survey_of(file, settings), list[dict[str, bytes] | list[Any] | RebarScanError]()
+    for each in due:
+        number = file_and_bar(file.with_name(each.scan.name))[1]
+        if number is None and survey.numbers != [None]:
+            outcomes.append(survey.numbers)
+            continue
+        try:
+            geometry = measure_bar(survey, number).geometry()._drawable()
+            outcomes.append(geometry_files(geometry, each.outputs) | _with_materials(geometry, each, settings))
+        except RebarScanError as error:
+            outcomes.append(error)
+    return outcomes
 
 
-def _reassess(
-    folder: Path, has_pictures: bool, settings: Settings, outputs: Outputs, notices: list[Notice]
-) -> dict[str, bytes]:
-    return _with_materials(stored_geometry(folder, has_pictures), settings, outputs, notices)
+def _reassess(due: _Due, settings: Settings) -> dict[str, bytes]:
+    from rebarscan.analysis.stored import read_geometry
+
+    return _with_materials(read_geometry(due.folder), due, settings)
 
 
-def _with_materials(geometry: Result, settings: Settings, outputs: Outputs, notices: list[Notice]) -> dict[str, bytes]:
-    from rebarscan.analysis.forces import with_forces
+def _with_materials(geometry: Result, due: _Due, settings: Settings) -> dict[str, bytes]:
+    from rebarscan.analysis.assembly import with_forces
 
-    return result_files(with_forces(replace(geometry, notices=[*geometry.notices, *notices]), settings), outputs)
+    return result_files(
+        with_forces(replace(geometry, notices=[*geometry.notices, *due.notices]), settings), due.outputs
+    )
 
 
 def _save(folder: Path, files: dict[str, bytes], stamp: Stamp, earlier: Stamp | None, inputs: list[Path]) -> list[str]:

@@ -14,7 +14,7 @@ from rebarscan._version import VERSION, program_digest
 from rebarscan.reading.files import file_sha256, file_version
 from rebarscan.reading.scans.files import scan_sha256
 from rebarscan.reading.scans.suffixes import suffix_of
-from rebarscan.reading.trim_file import trim_names, trim_path
+from rebarscan.reading.trim_file import trim_hashes
 from rebarscan.report.tables import json_bytes
 from rebarscan.settings import Settings
 from rebarscan.titles import NO_TITLES, Titles
@@ -77,12 +77,12 @@ def scan_of(stamp: Stamp, out: Path) -> Path | None:
 
 def recipes_of(scans: list[Path], settings: Settings, titles: Titles = NO_TITLES) -> dict[Path, str]:
     """A hash of all but the scan's own content that a result with these settings depends on."""
-    others = [known_sha256(path) for path in settings.other_files.values()]
-    others += [file_sha256(trim_path(scan)) for scan in settings.other_scans.values()]
+    others: list[object] = [known_sha256(path) for path in settings.other_files.values()]
+    others += [trim_hashes(scan) for scan in settings.other_scans.values()]
     shared = [VERSION, program_digest(), settings.to_dict(), asdict(titles), *others]
 
     def recipe(scan: Path) -> str:
-        trims = [*map(file_sha256, trim_names(scan)), trim_path(scan).name] if settings.use_trim_file else []
+        trims = trim_hashes(scan) if settings.use_trim_file else []
         return hashlib.sha256(json_bytes([*shared, scan.name, *trims])).hexdigest()
 
     return {scan: recipe(scan) for scan in scans}

@@ -27,7 +27,7 @@ class Workers:
 
             return run_on_cluster(jobs, self.scheduler)
         if len(jobs) > 1 and self.cores != 1:
-            from joblib import cpu_count
+            from loky import cpu_count
 
             if (cores := min(self.cores or cpu_count(), cpu_count())) > 1:
                 return self._run_in_processes(jobs, cores)
@@ -35,8 +35,8 @@ class Workers:
 
     def _run_in_processes(self, jobs: Sequence[Job], cores: int) -> Iterator[tuple[int, Any]]:
         """Each worker is a pool of its own: in a shared pool, one that dies takes every running job with it."""
-        from joblib.externals.loky import ProcessPoolExecutor
-        from joblib.externals.loky.backend import get_context
+        from loky import ProcessPoolExecutor
+        from loky.backend import get_context
 
         waiting, running, compiling = deque(enumerate(jobs)), {}, get_context().Semaphore(0)
         options = {"initializer": _start, "initargs": (compiling, os.getpid()), "env": ONE_BLAS_THREAD}

@@ -1,8 +1,9 @@
 """What a campaign table may hold, and what `campaign.csv` does. `docs/campaign.md` describes each column."""
 
 from rebarscan.reading.tables.headings import Column
-from rebarscan.report.summary import CAPACITY_COLUMNS, LOAD_COLUMNS, LOSS_COLUMNS, SITE_COLUMNS
 from rebarscan.settings import RANGES
+from rebarscan.summary import CAPACITY_COLUMNS, LOAD_COLUMNS, LOSS_COLUMNS, SITE_COLUMNS
+from rebarscan.summary import COLUMNS as SUMMARY_COLUMNS
 
 MOST_SEGMENTS = 4
 _LENGTH, _FORCE, _PERCENT = (0, 100_000), (0, 100_000), (0, 99)
@@ -16,6 +17,9 @@ INPUTS = (
     Column("reference"),
     Column("before", aliases=("before_scan", "scan_before")),
     Column("weighed_mass", "g", RANGES["weighed_mass_g"]),
+    Column("original_mass", "g", RANGES["original_mass_g"], is_carried=True),
+    Column("mass_per_length", "kg_m", RANGES["mass_per_length_kg_m"], is_carried=True),
+    Column("batch", is_carried=True),
     Column("units"),
     Column("crack", "mm", (-100_000, 100_000), ("crack_station", "crack_position")),
     Column("diameter", "mm", RANGES["diameter_mm"]),
@@ -34,6 +38,9 @@ INPUTS = (
     Column("steel_curve"),
     Column("test_area", "mm2", RANGES["test_area_mm2"]),
     Column("test_gauge", "mm", RANGES["test_gauge_mm"]),
+    Column("test_stress"),
+    Column("test_strain"),
+    Column("test_values"),
     Column("gauge", "mm", RANGES["gauge_mm"], ("gauge_length",)),
     Column("bar_surface"),
     Column("loaded"),
@@ -60,5 +67,8 @@ OUTPUTS = (
     "residual_yield_force_kN", *CAPACITY_COLUMNS, "loaded", *LOSS_COLUMNS, *LOAD_COLUMNS, "peak_to_bar_force_ratio",
     "fcm_MPa", "fck_MPa", "deepest_pit_mm", "residual_yield_force_uncertainty_kN", "anchored_force_kN",
     "anchored_force_uncertainty_kN", "anchored_marques_jirsa_ratio", "anchored_bbk04_ratio", "checked_on",
-    "review_comment", *SITE_COLUMNS,
+    "review_comment", *SITE_COLUMNS, "original_size_source", "covered_length_mm", "weighed_lost_percent",
+    "weighed_lost_uncertainty_percent", "severed",
 )  # fmt: skip
+# The rest of `summary.csv`. A table's own column of such a name comes first, as it may mean something else.
+FROM_SCANS = tuple(column for column in SUMMARY_COLUMNS if column not in OUTPUTS)

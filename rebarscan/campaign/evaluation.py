@@ -8,17 +8,17 @@ from dataclasses import asdict, replace
 from typing import TYPE_CHECKING, Any
 
 from rebarscan import mechanics
-from rebarscan.analysis.anchorage import unyielded_length
-from rebarscan.analysis.codes import bond_surface
-from rebarscan.analysis.forces import Forces, forces_of
-from rebarscan.analysis.residual import ResidualBar
-from rebarscan.analysis.shape import code_diameter
 from rebarscan.campaign.columns import OUTPUTS
 from rebarscan.damage import Nominal
 from rebarscan.errors import RebarScanError, collecting_range_warnings
+from rebarscan.findings.shape import code_diameter
+from rebarscan.forces import Forces, forces_of
+from rebarscan.forces.anchorage import unyielded_length
+from rebarscan.forces.codes import bond_surface
+from rebarscan.forces.residual import ResidualBar
 from rebarscan.notices import Notice, gravest_first, notice, notice_columns
-from rebarscan.report.summary import capacity_columns, load_columns
 from rebarscan.settings import CONCRETE, Settings
+from rebarscan.summary import anchored_columns, capacity_columns, load_columns
 
 if TYPE_CHECKING:
     from rebarscan.campaign.scanned import Scanned
@@ -70,8 +70,7 @@ def evaluate(
     bar |= asdict(forces.anchorage) if forces.anchorage else {}
     with collecting_range_warnings(notices):
         bar |= _corroded_front(bar, given)
-        known = "corroded_hook_force" if bar.get("corroded_hook_force_kN") is not None else "hook_force"
-        bar |= {f"anchored_force{end}": bar.get(known + end) for end in ("_kN", "_uncertainty_kN")}
+        bar |= anchored_columns(bar)
         bar |= _tension(bar, given, forces)
         bar |= _codes(bar, residual, forces, settings, notices)
         bar |= _yielded_bond(bar, notices)
@@ -132,22 +131,19 @@ def _corroded_front(bar: dict[str, Any], given: dict[str, Any]) -> dict[str, Any
 
 
 def _tension(bar: dict[str, Any], given: dict[str, Any], forces: Forces) -> dict[str, Any]:
-    """Without scans, the least area gives the forces but no elongation."""
+    """Without scans, the least area gives the forces but no elongation. The table's comes before the scans'."""
     values = capacity_columns(
         {name: (part := getattr(forces, name)) and asdict(part) for name in ("capacity", "extremes")}
     )
-    if forces.capacity:
-        force, interval = forces.capacity.yield_force_kN, forces.capacity.yield_force_uncertainty_kN
-        return values | {"residual_yield_force_kN": force, "residual_yield_force_uncertainty_kN": interval}
-    # A scan's weakest section may lie in a yield zone, where the thesis's least area is not sought.
-    scanned = None if given.keys() & {"min_area_mm2", "peak_corrosion_percent"} else bar.get("weakest_area_mm2")
-    if (least := scanned or bar.get("min_area_mm2")) and forces.fy:
-        values["residual_yield_force_kN"] = forces.fy * least / 1000
-        if scanned and (unsure := bar.get("weakest_loss_uncertainty_percent")):
-            values["residual_yield_force_uncertainty_kN"] = bar["yield_force_kN"] * unsure / 100
-        if forces.fu:
-            collapsed = 1 - least / bar["nominal_area_mm2"] > mechanics.collapse_loss(forces.fy, forces.fu)
-            values |= {"ultimate_force_kN": forces.fu * least / 1000, "ductility_collapsed": collapsed}
+    force, interval = forces.yield_force_now
+    is_given = bool(given.keys() & {"min_area_mm2", "peak_corrosion_percent"}) and not forces.capacity
+    if is_given and forces.fy:
+        force, interval = forces.fy * bar["min_area_mm2"] / 1000, None
+    values |= {"residual_yield_force_kN": force, "residual_yield_force_uncertainty_kN": interval}
+    if force is not None and forces.fy and forces.fu and not forces.capacity:
+        lost = 1 - 1000 * force / forces.fy / bar["nominal_area_mm2"]
+        collapsed = lost > mechanics.collapse_loss(forces.fy, forces.fu)
+        values |= {"ultimate_force_kN": force * forces.fu / forces.fy, "ductility_collapsed": collapsed}
     return values
 
 

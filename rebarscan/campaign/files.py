@@ -4,17 +4,20 @@ import json
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import asdict, replace
+from functools import partial
 from pathlib import Path
 
 from rebarscan.batch.keeping import KeptFiles, locked
 from rebarscan.batch.workers import Workers
-from rebarscan.campaign.questions import Questions, grouped
+from rebarscan.campaign.questions import Bars, Questions, UnknownColumn, grouped
 from rebarscan.campaign.running import Campaign, run_campaign
 from rebarscan.campaign.short_table import as_csv, as_tex, groups_as_tex, short_columns
+from rebarscan.damage.variability import Variability
 from rebarscan.quantities import quantity_of
 from rebarscan.report.outputs import Outputs
 from rebarscan.report.tables import csv_bytes, json_bytes, workbook_bytes
 from rebarscan.settings import Settings
+from rebarscan.summary import variability_columns
 from rebarscan.titles import keep_titles
 
 _QUESTIONS = ".rebarscan-questions.json"
@@ -35,10 +38,18 @@ def write_campaign(
     with locked(out, say):
         kept = KeptFiles(out, "campaign", ("campaign.csv", "report.html", "bars/*/report.html"))
         outputs = replace(outputs | kept.outputs(), titles=keep_titles(out, titles or {}))
-        found = run_campaign(table, defaults, workers, (kept, outputs), progress, questions or _asked_before(out))
+        run = partial(run_campaign, table, defaults, workers, (kept, outputs), progress)
+        is_asked = questions not in (None, Questions())
+        try:
+            found = run(questions if is_asked else _asked_before(out))
+        except UnknownColumn:
+            if is_asked:
+                raise
+            say("warning: a column that the last run compared by is gone, so its comparisons are left out")
+            found = run(None)
         if found.bars:
             kept.save(campaign_files(found, outputs) | {_QUESTIONS: json_bytes(asdict(found._questions))}, [table])
-        for outdated in kept.clear_outdated():
+        for outdated in kept.clear_outdated(is_whole=bool(found.bars)):
             say(f"warning: {outdated}")
     return found
 
@@ -64,6 +75,9 @@ def campaign_files(campaign: Campaign, outputs: Outputs) -> dict[str, bytes]:
     if column := campaign._questions.group_by:
         sheets["Groups"] = campaign.groups(column)
         files["groups.csv"] = csv_bytes(sheets["Groups"])
+    if pooled := campaign.variability(column):
+        sheets["Variability"] = _pooled_rows(pooled, campaign._scanned_by(column))
+        files["variability.csv"] = csv_bytes(sheets["Variability"])
     files["campaign.xlsx"] = workbook_bytes(sheets)
     questions, bars = campaign._questions, campaign.bars
     groups = grouped(bars, questions.group_by, campaign._table.separator) if questions.group_by else {}
@@ -79,5 +93,16 @@ def campaign_files(campaign: Campaign, outputs: Outputs) -> dict[str, bytes]:
     if outputs.report or outputs.figures:
         from rebarscan.campaign.page import pictured
 
-        files |= pictured(campaign, groups, outputs, list(files))
+        files |= pictured(campaign, groups, pooled, outputs, list(files))
     return files
+
+
+def _pooled_rows(pooled: dict[str, Variability], groups: dict[str, Bars]) -> Bars:
+    rows = []
+    for name, found in pooled.items():
+        bars, own = groups[name], asdict(found)
+        row = {"group": name, "bars": found.bars, "bars_in_doubt": sum(bool(bar["doubted_figures"]) for bar in bars)}
+        row["bars_with_a_lower_bound"] = sum(bool(bar["corrosion_is_lower_bound"]) for bar in bars)
+        row |= {key: own[key] for key in ("length_mm", "mean_area_mm2")} | variability_columns({"variability": own})
+        rows.append(row | {"no_scale_because": found.no_scale_because})
+    return rows

@@ -7,13 +7,13 @@ import numpy as np
 
 from rebarscan._numerics.arrays import Array
 from rebarscan.analysis import Measured, Result
-from rebarscan.analysis.residual import Errors, ResidualBar, Slices
-from rebarscan.analysis.shape import Hook
-from rebarscan.comparison import PIECE_SPREAD, OutsideKnowledge
+from rebarscan.comparison import SPREADS, TYPED, OutsideKnowledge, SizeReading
 from rebarscan.damage import Corrosion, KnownSection, Nominal, YieldZone
 from rebarscan.damage.corrosion import Losses, corrosion_levels
 from rebarscan.damage.nominal import nominal_of
 from rebarscan.errors import RebarScanError
+from rebarscan.findings.shape import Hook
+from rebarscan.forces.residual import Errors, Pull, ResidualBar, Slices
 from rebarscan.notices import Notice, gravest_first, notice
 from rebarscan.strain import LEAST_STRAIN
 
@@ -27,6 +27,7 @@ class Placed:
     result: Result
     origin: float
     sign: int
+    number: int = 0  # in the order in which the row names its scans, from 0
 
     def station(self, own: Array | float) -> Array:
         return np.asarray(self.origin + self.sign * own)
@@ -60,6 +61,11 @@ class Joined:
     notices: list[Notice]
 
     @property
+    def in_order(self) -> list[Placed]:
+        """As the row names them."""
+        return sorted(self.segments, key=lambda each: each.number)
+
+    @property
     def hook(self) -> Hook | None:
         return self.segments[-1].result.hook
 
@@ -74,17 +80,35 @@ class Joined:
         if (seen := min(each.result._residual.seen_share for each in self.segments)) < 1:
             mean_area = float(slices.area.mean())
         return ResidualBar(
-            self.nominal, mean_area, last.kind, slices, self.errors, self.hook, self.zones, undecided, seen
+            self.nominal,
+            mean_area,
+            last.kind,
+            slices,
+            self.errors,
+            self.hook,
+            self.zones,
+            undecided,
+            seen,
+            self._pull(),
+            is_severed=any(each.result.severed_mm for each in self.segments),
+            broke_at=next((float(s.station(z.station_mm)) for s in self.segments if (z := s.result.fracture)), None),
         )
+
+    def _pull(self) -> Pull:
+        pulls = [(segment, pull) for segment in self.segments if (pull := segment.result._residual.pull)]
+        station = np.concatenate([segment.station(pull.station) for segment, pull in pulls])
+        force = np.concatenate([pull.force for _, pull in pulls])
+        error = np.concatenate([pull.error for _, pull in pulls])
+        as_measured = min((pull.as_measured for segment, pull in pulls if segment.result.yield_zones), default=1.0)
+        order = np.argsort(station)
+        return Pull(station[order], force[order], error[order], as_measured)
 
     def profile(self) -> dict[str, Array]:
         """Without the coordinates, as each scan has a frame of its own."""
         parts = []
         for number, segment in enumerate(self.segments[::-1], 1):
             own = segment.result.profile
-            part = {
-                name: own[name] for name in own if not name.startswith(("x_", "y_", "z_", "centroid_u", "centroid_v"))
-            }
+            part = {name: own[name] for name in own if not name.startswith(("x_", "y_", "z_"))}
             if any(each.result.exposure for each in self.segments):
                 part = {"seen_percent": 100 + 0 * own["station_mm"], "alike_loss_percent": own["loss_percent"]} | part
             part |= {"station_mm": segment.station(own["station_mm"]), "segment": np.full(len(own["status"]), number)}
@@ -94,7 +118,8 @@ class Joined:
 
 def join(segments: list[Measured], diameter: float | None) -> Joined:
     """Segments in their order along the bar. As in the thesis, the diameter counts only if no surface is intact."""
-    fallback = KnownSection.typed(np.pi * diameter**2 / 4, "diameter") if diameter else None
+    fallback = KnownSection.of_circle(np.pi * diameter**2 / 4, "diameter") if diameter else None
+    numbers = {segment.name: number for number, segment in enumerate(segments)}
     results = [segment.geometry() for segment in segments]
     if results[-1].hook and not results[0].hook:
         segments, results = segments[::-1], results[::-1]
@@ -108,7 +133,7 @@ def join(segments: list[Measured], diameter: float | None) -> Joined:
         notices += [_named(donors[0], each) for each in donors[0]._damage.notices_on_nominal] if donors else []
         results = [segment.geometry(known) for segment in segments]
     notices += [_named(result, each) if len(results) > 1 else each for result in results for each in result.notices]
-    placed = _place(results)
+    placed = [replace(each, number=numbers[each.result.name]) for each in _place(results)]
     zones = _join_zones(placed, notices)
     nominal = results[0].nominal
     losses = _join_losses(placed)
@@ -127,9 +152,14 @@ def _rolled_size(segments: list[Measured]) -> KnownSection | None:
 
 def _unyielded_ones(results: list[Result]) -> list[Result]:
     """Segments that show the section as it was rolled, longest first. The others have yielded all over."""
-    intact = [result for result in results if result.nominal.source == "intact_surface"]
+    intact = [result for result in results if _shows_own_size(result)]
     top = max((result.nominal.area_mm2 for result in intact), default=0)
     return sorted((r for r in intact if top / r.nominal.area_mm2 - 1 <= LEAST_STRAIN), key=_unyielded, reverse=True)
+
+
+def _shows_own_size(result: Result) -> bool:
+    own = result._damage.original.evidence[0]
+    return own.source == "intact_surface" and own.agrees and result.nominal.source not in (*TYPED, "reference")
 
 
 def _unyielded(result: Result) -> float:
@@ -140,7 +170,12 @@ def _shared_nominal(results: list[Result], donors: list[Result], fallback: Known
     if not donors:
         largest = max((result.nominal for result in results), key=lambda nominal: nominal.area_mm2)
         return (
-            (fallback or KnownSection(largest, OutsideKnowledge(largest.area_mm2)))
+            (
+                fallback
+                or KnownSection(
+                    largest, OutsideKnowledge((SizeReading(largest.source, largest.area_mm2, SPREADS["diameter"]),))
+                )
+            )
             if largest.source == "largest_sections"
             else None
         )
@@ -153,7 +188,10 @@ def _shared_nominal(results: list[Result], donors: list[Result], fallback: Known
     spreads = np.sqrt(np.average(within**2 + (means - mean) ** 2, axis=0, weights=weights)).tolist()
     intact = donors[0]._damage.intact
     outside = OutsideKnowledge(
-        area, PIECE_SPREAD, intact.texture, intact.pattern, yielded=any(each.yield_zones for each in results)
+        (SizeReading.of("joined_segments", area),),
+        intact.texture,
+        intact.pattern,
+        yielded=any(each.yield_zones for each in results),
     )
     return KnownSection(nominal_of(area, perimeter, "joined_segments", *spreads), outside)
 
@@ -229,6 +267,8 @@ def _join_losses(placed: list[Placed]) -> Losses:
         mean_doubt=float(np.linalg.norm([part.mean_doubt * len(part.loss) for part in parts]) / max(slices, 1)),
         peak_doubt=max((part.peak_doubt for part in parts if part.loss.max(initial=0) >= worst), default=0.0),
         worst_doubt=max(part.worst_doubt for part in parts),
-        is_partial=any(part.is_partial for part in parts),
+        is_lower_bound=any(part.is_lower_bound for part in parts),
+        is_gone=any(part.is_gone for part in parts),
         size_error=max(part.size_error for part in parts),
+        scanner_bias=max(part.scanner_bias for part in parts),
     )

@@ -1,29 +1,39 @@
 """What a row's scans say about its bar, and the files that show it."""
 
 import re
-from dataclasses import asdict, dataclass, field, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from rebarscan.analysis import measure
-from rebarscan.analysis.forces import with_forces
-from rebarscan.analysis.load import load_of
-from rebarscan.analysis.materials import steel_of
-from rebarscan.analysis.residual import ResidualBar
+from rebarscan.analysis import Measured, Result, measure
+from rebarscan.analysis.assembly import with_forces
+from rebarscan.campaign.batches import as_rolled
 from rebarscan.campaign.columns import MOST_SEGMENTS
 from rebarscan.campaign.joining import Joined, join
 from rebarscan.campaign.stored import segment_folders, stored_files
-from rebarscan.damage.mass import notices_on_mass, total_mass
+from rebarscan.campaign.whole import whole_bar
+from rebarscan.damage import KnownSection
+from rebarscan.damage.mass import DENSITY, notices_on_mass
+from rebarscan.damage.variability import Sampled
 from rebarscan.errors import RebarScanError, naming
+from rebarscan.forces.residual import ResidualBar
 from rebarscan.notices import Notice, notice
 from rebarscan.reading.files import file_version
-from rebarscan.report.outputs import Outputs, drawable, geometry_files, result_files
-from rebarscan.report.summary import site_columns
+from rebarscan.report.outputs import Outputs, geometry_files, result_files
 from rebarscan.report.tables import profile_bytes
 from rebarscan.settings import Settings
+from rebarscan.summary import LOSS_COLUMNS, SITE_COLUMNS, summary_row
 
+_FROM_THE_SUMMARY = (
+    "scanned_mass_g", "mass_lost_g", "mass_difference_percent", "weighed_lost_percent",
+    "weighed_lost_uncertainty_percent", "original_size_source", "covered_length_mm", "severed", "hook_angle_deg",
+    "hook_radius_mm", "mean_area_mm2", "min_area_mm2", "corrosion_is_lower_bound", "mean_corrosion_percent",
+    "mean_corrosion_uncertainty_percent", "peak_corrosion_percent", "peak_corrosion_uncertainty_percent",
+    *LOSS_COLUMNS, *SITE_COLUMNS,
+)  # fmt: skip
 _SEGMENT = re.compile(r"(?i)(\d)\s*of\s*(\d)(?!\d)")
 
 
@@ -33,6 +43,10 @@ class Scanned:
     values: dict[str, Any]  # by column of campaign.csv
     notices: list[Notice]
     files: dict[str, bytes] = field(default_factory=dict)
+    as_rolled: KnownSection | None = None  # what it can lend to its batch
+    summary: dict[str, Any] = field(default_factory=dict)  # by column of summary.csv
+    folders: list[str] = field(default_factory=list)  # of its segments, in the order of the row's scans
+    sampled: Sampled | None = None  # for the statistics of its group
 
 
 def scan_paths(values: dict[str, Any], folder: Path) -> list[Path]:
@@ -58,6 +72,8 @@ class ScanJob:
     crack: float | None
     outputs: Outputs | None
     recipe: str  # of the geometry
+    batch: str | None = None
+    lent: KnownSection | None = None  # by the other bars of that
 
     @property
     def materials(self) -> Settings:
@@ -66,72 +82,73 @@ class ScanJob:
 
 
 def scan_bar(job: ScanJob) -> Scanned:
-    versions = [list(file_version(path) or ()) for path in job.paths]
-    with naming("column scans"):
-        segments = [measure(path, of_segment(job.settings), diameter_is_nominal=False) for path in job.paths]
-        joined = join(segments, job.settings.diameter_mm)
+    """Its figures, and any files."""
+    versions, joined = [list(file_version(path) or ()) for path in job.paths], joined_bar(job)
+    lends = as_rolled([each.result for each in joined.segments]) if job.batch else None
     if job.outputs is None:
-        return assessed(joined, job)
-    drawn = [replace(each, result=drawable(each.result, job.outputs)) for each in joined.segments]
+        return replace(assessed(joined, job), as_rolled=lends)
+    drawn = [replace(each, result=each.result._drawable()) for each in joined.segments]
     joined = replace(joined, segments=drawn)
     files = {"profile.csv": profile_bytes(joined.profile())}
     for segment, folder in zip(joined.segments, segment_folders(joined), strict=True):
         files |= {f"{folder}/{name}": each for name, each in geometry_files(segment.result, job.outputs).items()}
-    files |= stored_files(joined, job.recipe, versions, [each.provenance.sha256 for each in segments], files)
-    return replace(scanned := assessed(joined, job), files=files | scanned.files)
+    files |= stored_files(
+        joined, job.recipe, versions, [each.result.provenance.sha256 for each in joined.in_order], files
+    )
+    return replace(scanned := assessed(joined, job), files=files | scanned.files, as_rolled=lends)
+
+
+def joined_bar(job: ScanJob, drafts: Mapping[Path, bytes] | None = None) -> Joined:
+    """The row's scans as one bar. `drafts` take the place of their trim files."""
+    settings, drafts = of_segment(job.settings), drafts or {}
+    with naming("column scans"):
+        segments = [measure(path, settings, diameter_is_nominal=False, draft=drafts.get(path)) for path in job.paths]
+        names = [each.name for each in segments]
+        if len(set(names)) < len(names):  # such as p1/scan.asc and p2/scan.asc
+            names = [f"{path.parent.name}-{name}" for path, name in zip(job.paths, names, strict=True)]
+            names = names if len(set(names)) == len(names) else [f"{name}-{n}" for n, name in enumerate(names, 1)]
+        return _knowing_the_whole([replace(each, name=name) for each, name in zip(segments, names, strict=True)], job)
+
+
+def _knowing_the_whole(segments: list[Measured], job: ScanJob) -> Joined:
+    """Joined, with what is known of the whole bar: its mass, which its segments share by length, and its batch."""
+    if mass := job.settings.original_mass_g:
+        length = sum(each.bar.length for each in segments)
+        weighed = KnownSection.of_circle(mass / (DENSITY * length), "original_mass")
+        shares = [replace(each.settings, original_mass_g=mass * each.bar.length / length) for each in segments]
+        segments = [replace(each.knowing(weighed), settings=own) for each, own in zip(segments, shares, strict=True)]
+    if job.lent:
+        segments = [each.knowing(job.lent) for each in segments]
+    return join(segments, job.settings.diameter_mm)
 
 
 def of_segment(settings: Settings) -> Settings:
     """Without what is the whole bar's."""
-    return replace(settings, unyielded_length_mm=None, weighed_mass_g=None)
+    return replace(settings, unyielded_length_mm=None, weighed_mass_g=None, original_mass_g=None)
 
 
 def assessed(joined: Joined, job: ScanJob) -> Scanned:
-    notices, corrosion, hook, settings, crack = (
-        list(joined.notices),
-        joined.corrosion,
-        joined.hook,
-        job.settings,
-        job.crack,
-    )
+    """What a row takes from its joined scans, for the row's materials."""
+    settings, crack, whole = job.settings, job.crack, whole_bar(joined, job.label)
+    mass, hook, notices = whole.mass.against(settings, whole.length_mm), whole.hook, list(joined.notices)
     if hook is None and settings.unyielded_length_mm is None and settings.loaded is not False:
         notices.append(notice("no_hook", "The scans show no hook, so the hook force needs unyielded_length_mm."))
-    results = [segment.result for segment in joined.segments]
-    mass = total_mass([result.mass for result in results]).against(settings.weighed_mass_g)
-    notices += notices_on_mass(mass, sum(result.length_mm for result in results))
-    weakest = max((result.weakest for result in results), key=lambda each: each.loss_percent or 0)
-    values = {
-        "scanned_mass_g": mass.mass_g,
-        "mass_lost_g": mass.lost_g,
-        "nominal_area_uncertainty_mm2": joined.nominal.area_uncertainty_mm2,
-        "mass_lost_percent": mass.lost_percent,
-        "mass_lost_uncertainty_percent": mass.lost_uncertainty_percent,
-        "weakest_loss_percent": weakest.loss_percent,
-        "weakest_loss_uncertainty_percent": weakest.loss_uncertainty_percent,
-        "mass_difference_percent": mass.difference_percent,
-        "weakest_area_mm2": min(result.weakest.unstretched_area_mm2 for result in results),
-        "deepest_pit_mm": max((pit.depth_mm for result in results for pit in result.pits), default=0.0),
-        "checked_on": max(dates) if all(dates := [each.provenance.checked or "" for each in results]) else None,
-        "review_comment": " ".join(filter(None, (each.provenance.comment for each in results))) or None,
-        "yielded_length_mm": None
-        if crack is None or settings.loaded is False
-        else _yielded_length(joined, crack, notices),
-        "hook_angle_deg": hook and hook.angle_deg,
+    notices += notices_on_mass(mass, whole.length_mm)
+    yielded = None if crack is None or settings.loaded is False else _yielded_length(joined, crack, notices)
+    whole = with_forces(replace(whole, mass=mass, notices=notices), settings)
+    summary = summary_row(whole.to_dict(), "")
+    values = {column: summary[column] for column in _FROM_THE_SUMMARY} | {
+        "deepest_pit_mm": summary["deepest_pit_mm"] or 0.0,
+        "checked_on": summary["checked"],
+        "review_comment": summary["comment"],
+        "yielded_length_mm": yielded,
         "standard_hook": hook and hook.standard,
         "standard_hook_under": hook and ", ".join(hook.standard_under),
-        "hook_radius_mm": hook and hook.radius_mm,
     }
-    for result in (each for each in results if each.exposure or each.fracture):
-        parts = {name: (part := getattr(result, name)) and asdict(part) for name in ("exposure", "fracture")}
-        values |= {column: value for column, value in site_columns(parts).items() if value is not None}
-    if corrosion:
-        values |= {"mean_area_mm2": corrosion.mean_area_mm2, "min_area_mm2": corrosion.min_area_mm2}
-        values["corrosion_is_lower_bound"] = corrosion.is_lower_bound
-        for level in ("mean", "peak"):
-            values[f"{level}_corrosion_percent"] = getattr(corrosion, f"{level}_percent")
-            values[f"{level}_corrosion_uncertainty_percent"] = getattr(corrosion, f"{level}_uncertainty_percent")
-    files = _files(joined, job, job.outputs, notices) if job.outputs else {}
-    return Scanned(joined.residual(), values, notices, files)
+    folders = dict(zip((each.number for each in joined.segments), segment_folders(joined), strict=True))
+    files = _files(whole, joined, job, job.outputs) if job.outputs else {}
+    in_order, sampled = [folders[n] for n in sorted(folders)], whole._sampled(summary["min_second_moment_percent"])
+    return Scanned(joined.residual(), values, notices, files, None, summary, in_order, sampled)
 
 
 def _yielded_length(joined: Joined, crack: float, notices: list[Notice]) -> float | None:
@@ -150,31 +167,23 @@ def _yielded_length(joined: Joined, crack: float, notices: list[Notice]) -> floa
     return None
 
 
-def _files(joined: Joined, job: ScanJob, outputs: Outputs, notices: list[Notice]) -> dict[str, bytes]:
-    files, segments, inputs = dict[str, bytes](), [], []
-    for segment, folder in list(zip(joined.segments, segment_folders(joined), strict=True))[::-1]:
+def _files(whole: Result, joined: Joined, job: ScanJob, outputs: Outputs) -> dict[str, bytes]:
+    folders, campaign = segment_folders(joined), ("../../report.html", "The campaign")
+    if len(folders) == 1:  # its page is the bar's
+        places: dict[str, dict[str, Any]] = {
+            "report.html": {"above": ("../../../report.html", "The campaign")},
+            "whole": {"above": campaign, "beside": f"{folders[0]}/", "name": job.label},
+        }
+        own = result_files(whole, outputs, places)
+        return {"report.html" if name == "whole" else f"{folders[0]}/{name}": each for name, each in own.items()}
+    files, segments = dict[str, bytes](), []
+    for segment, folder in list(zip(joined.segments, folders, strict=True))[::-1]:
         result = with_forces(segment.result, job.materials)
-        if len(joined.segments) == 1:  # its page is the bar's
-            places: dict[str, dict[str, Any]] = {
-                "report.html": {"above": ("../../../report.html", "The campaign")},
-                "whole": {"above": ("../../report.html", "The campaign"), "beside": f"{folder}/", "name": job.label},
-            }
-            own = result_files(result, outputs, places)
-            return {"report.html" if name == "whole" else f"{folder}/{name}": each for name, each in own.items()}
         own = result_files(result, outputs, {"report.html": {"above": ("../report.html", "The whole bar")}})
         files |= {f"{folder}/{name}": content for name, content in own.items()}
-        segments.append(
-            {"name": result.name, "folder": folder, "ends": segment.station(np.array([0, result.length_mm])).tolist()}
-        )
-        inputs.append(result.provenance.settings | {"file": result.provenance.file, "name": result.name})
-    if outputs.report:
-        from rebarscan.report.joined_page import joined_page
-
-        found = {"nominal": joined.nominal, "corrosion": joined.corrosion, "zones": joined.zones, "hook": joined.hook}
-        steel = steel_of(job.settings).curve if job.settings.steel_curve else None
-        load, on_load = load_of(joined.residual(), steel, job.settings.loaded) if steel else (None, [])
-        files["report.html"] = joined_page(
-            job.label, joined.profile(), segments, job.crack, notices + on_load, inputs=inputs, load=load,
-            loaded=job.settings.loaded, titles=outputs.titles, **found,
-        )  # fmt: skip
-    return files
+        ends = segment.station(np.array([0, result.length_mm])).tolist()
+        segments.append({"name": result.name, "folder": folder, "ends": ends})
+    own = result_files(
+        whole, replace(outputs, figures=(), ply=False), {"report.html": {"above": campaign, "segments": segments}}
+    )
+    return files | own

@@ -5,9 +5,10 @@ from typing import Any
 import numpy as np
 
 from rebarscan._numerics.statistics import Sample, fit_line
-from rebarscan.analysis.extremes import Extremes, extremes_of
-from rebarscan.analysis.residual import ResidualBar
+from rebarscan.forces.extremes import Extremes, extremes_of
+from rebarscan.forces.residual import ResidualBar
 from rebarscan.notices import Notice, notice
+from rebarscan.quantities import Figure, Quantity, is_its_own, quantity_of
 from rebarscan.settings import Settings
 
 _ONE_SIZE = 0.87  # of the area; the next bar size is smaller
@@ -37,11 +38,11 @@ def means(bars: list[dict[str, Any]]) -> list[dict[str, Any]]:
     rows = []
     for column in (each for each in _MEANS if is_its_own(each, bars)):
         for casting in ("all", "top", "bottom"):
-            if values := [b[column] for b in bars if b[column] is not None and casting in ("all", b["casting"])]:
-                each = Sample.of(values)
-                rows.append(
-                    {"quantity": column, "casting": casting, "bars": each.count, "mean": each.mean, "std": each.std}
-                )
+            own = [bar for bar in bars if casting in ("all", bar["casting"])]
+            if figures := quantity_of(column).figures(own):
+                mean, std = Figure.mean(figures), Sample.of([each.value for each in figures]).std
+                row = {"quantity": column, "casting": casting, "bars": len(figures), "mean": mean.value, "std": std}
+                rows.append(row | {"bound": mean.bound, "in_doubt": mean.is_doubted})
     return rows
 
 
@@ -50,13 +51,15 @@ def correlations(bars: list[dict[str, Any]]) -> list[dict[str, Any]]:
     rows = []
     for first, second in (pair for pair in _PAIRS if is_its_own(pair[0], bars)):
         if line := fit_line([(b[second], b[first]) for b in bars if None not in (b[first], b[second])], 3):
-            rows.append({"quantity": first, "against": second, "bars": line.count, "r": line.r, "p": line.p})
+            row = {"quantity": first, "against": second, "bars": line.count, "r": line.r, "p": line.p}
+            rows.append(row | {"bars_in_doubt_or_bounds": count_unsure(bars, quantity_of(first), quantity_of(second))})
     return rows
 
 
-def is_its_own(column: str, bars: list[dict[str, Any]]) -> bool:
-    """With no corroded section at any yield front, the anchored force only repeats the thesis's."""
-    return not column.startswith("anchored") or any(bar["corroded_hook_force_kN"] is not None for bar in bars)
+def count_unsure(bars: list[dict[str, Any]], x: Quantity, y: Quantity) -> int:
+    """Of the bars that have both figures, those of which either is in doubt or a bound."""
+    pairs = [(x.of(bar), y.of(bar)) for bar in bars]
+    return sum(not (first.is_sure and second.is_sure) for first, second in pairs if first and second)
 
 
 def pooled_extremes(

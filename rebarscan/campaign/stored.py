@@ -6,12 +6,12 @@ from pathlib import Path
 from typing import Any, cast
 
 from rebarscan.analysis.packing import pack, unpack
+from rebarscan.analysis.stored import read_geometry
 from rebarscan.batch.folders import free_name
 from rebarscan.batch.stamps import is_unchanged, recipes_of, whole_files
 from rebarscan.campaign.joining import Joined
 from rebarscan.errors import RebarScanError
 from rebarscan.reading.files import read_bytes
-from rebarscan.report.outputs import PICTURES, stored_geometry
 from rebarscan.settings import Settings
 
 _JOINED = ".joined.npz"
@@ -28,11 +28,13 @@ class _Stored:
 
 
 def recipe_of(scans: list[Path], settings: Settings) -> str:
-    return " ".join(recipes_of(scans, settings.without_materials()).values())
+    """All that the joined geometry depends on."""
+    of_geometry = replace(settings.without_materials(), unyielded_length_mm=None, weighed_mass_g=None)
+    return " ".join(recipes_of(scans, of_geometry).values())
 
 
 def segment_folders(joined: Joined) -> list[str]:
-    taken = {"profile.csv", "report.html"}
+    taken = {"profile.csv", "report.html", "result.json", "tension.csv"}
     return [free_name(segment.result.name, taken) for segment in joined.segments[::-1]][::-1]
 
 
@@ -52,7 +54,7 @@ def stored_bar(folder: Path, recipe: str, scans: list[Path]) -> tuple[Joined, li
             return None
         if whole_files(folder, stored.files) != stored.files:
             return None
-        results = (stored_geometry(folder / name, f"{name}/{PICTURES}" in stored.files) for name in stored.folders)
+        results = (read_geometry(folder / name) for name in stored.folders)
         segments = [replace(each, result=result) for each, result in zip(stored.joined.segments, results, strict=True)]
     except RebarScanError:
         return None

@@ -12,7 +12,8 @@ import typer
 
 from rebarscan._version import VERSION
 from rebarscan.batch.process import ONE_BLAS_THREAD, collect_garbage_seldom
-from rebarscan.cli import analyze, campaign, export, pullout, review, simulate, trim, view
+from rebarscan.cli import analyze, campaign, export, pullout, review, simulate, trim, verify, view
+from rebarscan.cli.help import GroupedHelp
 from rebarscan.cli.terminal import complain
 from rebarscan.errors import RebarScanError
 
@@ -26,17 +27,10 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
-for _command in (
-    analyze.analyze,
-    review.review,
-    campaign.campaign,
-    pullout.pullout,
-    export.export,
-    trim.trim,
-    view.view,
-    simulate.simulate,
-):
-    app.command()(_command)
+for _command in (analyze.analyze, review.review, campaign.campaign):
+    app.command(cls=GroupedHelp)(_command)
+for _other in (verify.verify, pullout.pullout, export.export, trim.trim, view.view, simulate.simulate):
+    app.command()(_other)
 
 
 def _show_version(asked: bool) -> None:

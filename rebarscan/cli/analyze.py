@@ -12,7 +12,7 @@ from rebarscan.cli.terminal import (
     printable,
     progress,
     say,
-    tell,
+    tell_of_all,
 )
 from rebarscan.notices import notices_of
 
@@ -20,18 +20,16 @@ if TYPE_CHECKING:
     from rebarscan.batch.scans import Outcome
 
 
-# Heading: column of summary.csv, decimals, and its name in a notice.
+# Heading: column of summary.csv, and decimals.
 _SHOWN = {
-    "Length mm": ("length_mm", 1, "area"),
-    "An mm2": ("nominal_area_mm2", 2, "nominal"),
-    "Cmean %": ("mean_corrosion_percent", 2, "corrosion"),
-    "Cpeak %": ("peak_corrosion_percent", 2, "corrosion"),
-    "Pit mm": ("deepest_pit_mm", 2, "pits"),
-    "Yielded mm": ("yield_zones_length_mm", 0, "yield_zones"),
-    "Hook deg": ("hook_angle_deg", 0, "hook"),
-    "Fh kN": ("hook_force_kN", 2, "hook_force"),
+    "Length mm": ("length_mm", 1),
+    "An mm2": ("nominal_area_mm2", 2),
+    "Cmean %": ("mean_corrosion_percent", 2),
+    "Cpeak %": ("peak_corrosion_percent", 2),
+    "Pit mm": ("deepest_pit_mm", 2),
 }
-_OF_A_LOAD = ("yield_zones", "hook", "hook_force")
+_OF_A_LOAD = {"Yielded mm": ("yield_zones_length_mm", 0)}
+_OF_A_HOOK = {"Hook deg": ("hook_angle_deg", 0), "Fh kN": ("hook_force_kN", 2)}
 
 
 @takes_request
@@ -53,13 +51,15 @@ def run_request(request: Request) -> tuple[list[Outcome], bool]:
     from rebarscan.batch.scans import analyze_scans, keep_corrections
     from rebarscan.batch.workers import Workers
     from rebarscan.reading.files import file_and_bar
+    from rebarscan.reading.scanner_record import scanner_of
 
     settings, out = request.settings, request.out
     if settings.steel_curve:
-        from rebarscan.analysis.materials import check_steel
+        from rebarscan.forces.materials import check_steel
 
         for note in check_steel(settings):
             say(f"note: {note}")
+    scanner_of(settings)  # a damaged record is refused once, and not for each bar
     found = find_scans(request.paths, request.recursive, out)
     scans, refusals = found.scans, found.refusals
     for note in found.notes:
@@ -69,7 +69,7 @@ def run_request(request: Request) -> tuple[list[Outcome], bool]:
     if not scans:
         raise typer.Exit(1)
     outcomes = list["Outcome"]()
-    with compile_notice(request.jobs) as notify, locked(out, say), progress("scans") as advance:
+    with compile_notice() as notify, locked(out, say), progress("scans") as advance:
         outputs = request.outputs()
         for saved in keep_corrections(scans, out, settings) if request.keep_corrections else ():
             say(saved)
@@ -88,7 +88,11 @@ def run_request(request: Request) -> tuple[list[Outcome], bool]:
         file, bar = file_and_bar(outcome.scan)
         return order.get(outcome.scan, order.get(file, 0)), bar or 0
 
-    return sorted(outcomes, key=place), bool(refusals) or any(each.refusal for each in outcomes)
+    outcomes.sort(key=place)
+    if skipped := [str(each.scan) for each in outcomes if each.skipped]:
+        say(f"{'All scans' if 1 < len(skipped) == len(outcomes) else ', '.join(skipped)}: unchanged, so skipped")
+    tell_of_all([(each.folder, notices_of(each.result)) for each in outcomes if each.result], request.verbose)
+    return outcomes, bool(refusals) or any(each.refusal for each in outcomes)
 
 
 def _remark_on(outcome: Outcome) -> None:
@@ -97,22 +101,17 @@ def _remark_on(outcome: Outcome) -> None:
     if outcome.result is None:
         complain(outcome.refusal)
         return
-    if outcome.skipped:
-        say(f"{outcome.scan}: unchanged, so skipped")
-    elif outcome.folder != stem_of(outcome.scan):
+    if not outcome.skipped and outcome.folder != stem_of(outcome.scan):
         say(f"{outcome.scan}: saved in the folder {outcome.folder}, as its own name is taken")
     for remark in outcome.remarks:
         say(f"note: {remark}")
-    tell(outcome.folder, notices_of(outcome.result))
 
 
 def _print_results(outcomes: list[Outcome]) -> None:
-    from rebarscan.report.summary import summary_row
+    from rebarscan.summary import summary_row
 
     bars = [summary_row(outcome.result, outcome.folder) for outcome in outcomes if outcome.result]
     settings = [outcome.result["provenance"]["settings"] for outcome in outcomes if outcome.result]
     unloaded = all(each.get("loaded") is False for each in settings)
     hooked = any(bar["hook_angle_deg"] or bar["hook_force_kN"] is not None for bar in bars)
-    left_out = _OF_A_LOAD if unloaded else () if hooked else _OF_A_LOAD[1:]
-    shown = {key: each for key, each in _SHOWN.items() if each[2] not in left_out}
-    print_bars("Scan", [bar["folder"] for bar in bars], bars, shown)
+    print_bars("Scan", bars, _SHOWN | ({} if unloaded else _OF_A_LOAD | (_OF_A_HOOK if hooked else {})))

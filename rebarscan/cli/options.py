@@ -12,7 +12,7 @@ from rebarscan.errors import RebarScanError
 from rebarscan.settings import checked
 from rebarscan.units import quantity
 
-_UNITS = {"MM": "mm", "MM2": "mm2", "MPA": "MPa", "KN": "kN", "GRAMS": "g", "PERCENT": "percent"}
+_UNITS = {"MM": "mm", "MM2": "mm2", "MPA": "MPa", "KN": "kN", "GRAMS": "g", "KG_PER_M": "kg_m", "PERCENT": "percent"}
 
 
 class Format(StrEnum):
@@ -75,6 +75,9 @@ Units = Annotated[
 ]
 Diameter = Annotated[Number, number("--diameter", "MM", "Take the nominal section as this circle.", "diameter_mm")]
 NominalArea = Annotated[Number, number("--nominal-area", "MM2", "The uncorroded area.", "nominal_area_mm2")]
+MassPerLength = Annotated[
+    Number, number("--mass-per-length", "KG_PER_M", "Of uncorroded bars of the batch.", "mass_per_length_kg_m")
+]
 Before = Annotated[
     Path | None, typer.Option(metavar="SCAN", readable=False, help="This same bar, before corrosion or loading.")
 ]
@@ -104,6 +107,16 @@ SteelCurve = Annotated[
 ]
 TestArea = Annotated[Number, number("--test-area", "MM2", "Of that test's specimen, for a force.", "test_area_mm2")]
 TestGauge = Annotated[Number, number("--test-gauge", "MM", "Its gauge length, for an extension.", "test_gauge_mm")]
+TestStress = Annotated[
+    str | None,
+    typer.Option("--test-stress", metavar="COLUMN[:UNIT]", help="Its stress or force, by heading or number."),
+]
+TestStrain = Annotated[
+    str | None, typer.Option("--test-strain", metavar="COLUMN[:UNIT]", help="Its strain or extension.")
+]
+TestValues = Annotated[
+    str | None, typer.Option("--test-values", metavar="true|engineering", help="Which kind those are.")
+]
 Gauge = Annotated[Number, number("--gauge", "MM", "For the elongation. [default: the scanned length]", "gauge_mm")]
 MemberLength = Annotated[
     Number, number("--member-length", "MM", "Give the worst section to expect in this length.", "member_length_mm")
@@ -120,3 +133,8 @@ Project = Annotated[str | None, typer.Option(metavar="TEXT", help="The project o
 Author = Annotated[str | None, typer.Option(metavar="NAME", help="Who prepared the reports.")]
 Checker = Annotated[str | None, typer.Option(metavar="NAME", help="Who is to check them.")]
 RESULTS = Path("results")
+Scanner = Annotated[
+    Path | None,
+    typer.Option("--scanner", metavar="FILE", readable=False, help="Its record from verify, to widen the intervals."),
+]
+Verbose = Annotated[bool, typer.Option("--verbose", help="Print every notice of every bar.")]

@@ -32,6 +32,7 @@ class Request:
     jobs: int | None
     scheduler: str | None
     titles: dict[str, str | None]
+    verbose: bool
 
     def outputs(self) -> "Outputs":
         from rebarscan.report.outputs import Outputs
@@ -58,6 +59,7 @@ def _request(
     paths: Annotated[list[Path], typer.Argument(metavar="SCAN_OR_FOLDER", readable=False, help="Scans, or folders.")],
     out: options.Out = options.RESULTS,
     no_report: options.NoReport = False,
+    verbose: options.Verbose = False,
     figures: options.Figures = None,
     title: options.Title = None,
     project: options.Project = None,
@@ -76,6 +78,11 @@ def _request(
     nominal_area: options.NominalArea = None,
     reference: options.Reference = None,
     before: options.Before = None,
+    scanner: options.Scanner = None,
+    original_mass: Annotated[
+        Number, number("--original-mass", "GRAMS", "Of this piece, before it corroded.", "original_mass_g")
+    ] = None,
+    mass_per_length: options.MassPerLength = None,
     weighed_mass: Annotated[
         Number, number("--weighed-mass", "GRAMS", "Of the piece, to check the scan by.", "weighed_mass_g")
     ] = None,
@@ -90,6 +97,9 @@ def _request(
     steel_curve: options.SteelCurve = None,
     test_area: options.TestArea = None,
     test_gauge: options.TestGauge = None,
+    test_stress: options.TestStress = None,
+    test_strain: options.TestStrain = None,
+    test_values: options.TestValues = None,
     gauge: options.Gauge = None,
     member_length: options.MemberLength = None,
     block_length: options.BlockLength = Settings.block_length_mm,
@@ -137,10 +147,11 @@ def _request(
             min_circularity=min_circularity, before=before, weighed_mass_g=weighed_mass,
             fu_MPa=fu, agt_percent=agt, modulus_MPa=modulus, steel_curve=steel_curve, gauge_mm=gauge,
             member_length_mm=member_length, block_length_mm=block_length, bar_surface=bar_surface,
-            loaded=yes_or_no("loaded", loaded),
-            test_area_mm2=test_area, test_gauge_mm=test_gauge, fcm_MPa=fcm, fck_MPa=fck,
+            loaded=yes_or_no("loaded", loaded), original_mass_g=original_mass, mass_per_length_kg_m=mass_per_length,
+            test_stress=test_stress, test_strain=test_strain, test_values=test_values,
+            test_area_mm2=test_area, test_gauge_mm=test_gauge, fcm_MPa=fcm, fck_MPa=fck, scanner=scanner,
         )  # fmt: skip
     return Request(
         paths, out, settings, not no_report, options.formats(figures), ply, force, recursive, keep, jobs, scheduler,
-        {"title": title, "project": project, "author": author, "checker": checker},
+        {"title": title, "project": project, "author": author, "checker": checker}, verbose,
     )  # fmt: skip

@@ -62,9 +62,9 @@ def _table(request: Request) -> tuple["Subject", bool]:
     if len(request.paths) > 1 or corrections_in(request.settings).keys() - {"loaded"}:
         raise typer.BadParameter("review a table by itself, and correct its bars in the browser")
     given = request.paths[0], request.out, request.settings, request.outputs()
-    with compile_notice(request.jobs) as notify, progress("bars") as advance:
+    with compile_notice() as notify, progress("bars") as advance:
         campaign = write_campaign(*given, Workers(request.jobs, request.scheduler, notify), say, advance)
-    remark_on(campaign)
-    if not campaign._jobs:
+    remark_on(campaign, request.verbose)
+    if not campaign._scanned:
         complain(f"{given[0]}: names no scan that can be reviewed; give its rows a column 'scans'")
     return CampaignTable(campaign, *given, say), bool(campaign.refusals)

@@ -1,6 +1,6 @@
 from dataclasses import replace
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -8,6 +8,9 @@ from rebarscan.cli import options
 from rebarscan.cli.options import Number, number
 from rebarscan.cli.terminal import printable
 from rebarscan.errors import RebarScanError
+
+if TYPE_CHECKING:
+    from rebarscan.simulate import Covering
 
 
 def simulate(
@@ -24,14 +27,19 @@ def simulate(
     ] = None,
     pits: Annotated[int, number("--pits", "N", "Smooth, bowl-shaped pits.", (0, 1000))] = 8,
     corrosion: Annotated[
-        str | None, typer.Option(metavar="spreading|pitting|waist|even", help="Corrosion, on a textured bar.")
+        str | None, typer.Option(metavar="spreading|pitting|waist|even|worn", help="Corrosion, on a textured bar.")
     ] = None,
-    loss: Annotated[float, number("--loss", "PERCENT", "Of the area, that it takes on average.", (0.01, 30))] = 3,
+    loss: Annotated[float, number("--loss", "PERCENT", "Of the area, that it takes on average.", (0.01, 60))] = 3,
     cover: Annotated[float, number("--cover", "PERCENT", "Of the surface, that it covers.", (5, 100))] = 50,
     texture: Annotated[
         Number, number("--texture", "MM", "Of intact steel. [default: 0.015 with --corrosion, else 0]", (0, 0.2))
     ] = None,
     residue: Annotated[int, number("--residue", "N", "Lumps of mortar or rust on the surface.", (0, 1000))] = 0,
+    covered: Annotated[
+        list[str] | None,
+        typer.Option(metavar="KIND:START:END", help="A label, gauge, coat, rust, wire or coupler. May be repeated."),
+    ] = None,
+    severed: Annotated[Number, number("--severed", "MM", "Let corrosion cut it through there.", (0, 10_000))] = None,
     yield_zone: Annotated[
         list[str] | None, typer.Option(metavar="START:END", help="'none' for none. May be repeated. [default: one]")
     ] = None,
@@ -58,6 +66,7 @@ def simulate(
         Number, number("--broken", "PERCENT", "Break it in tension, at this uniform strain.", (0, 25))
     ] = None,
     reduction: Annotated[float, number("--reduction", "PERCENT", "Of its area at the fracture.", (25, 75))] = 50,
+    pin: Annotated[bool, typer.Option("--pin", help="A ground pin in place of a bar, for verify.")] = False,
     as_new: Annotated[bool, typer.Option("--as-new", help="The same bar before it corroded or yielded.")] = False,
     pass_offset: Annotated[Number, number("--pass-offset", "MM", "Between the scanner's two passes.", (0, 2))] = None,
     clutter: Annotated[bool, typer.Option("--clutter", help="Add strays, supports and a squashed end.")] = False,
@@ -73,7 +82,7 @@ def simulate(
     from rebarscan.report.tables import json_bytes
     from rebarscan.saving import save_files
     from rebarscan.settings import Settings
-    from rebarscan.simulate import Load, Rust, Scanner, Steel, site
+    from rebarscan.simulate import Bar, Leg, Load, Rust, Scanner, Severance, Steel, site
     from rebarscan.simulate.rust import PROCESSES
     from rebarscan.simulate.specimens import (
         PATTERNS,
@@ -92,7 +101,7 @@ def simulate(
     special = [bool(each) for each in (exposed, tray > 1, corners, broken is not None)]
     zones = (
         ()
-        if yield_zone == ["none"] or (any(special) and not yield_zone)
+        if yield_zone == ["none"] or ((any(special) or severed is not None) and not yield_zone)
         else options.spans("--yield-zone", yield_zone or [f"{length / 5}:{length * 0.55}"])
     )
     with options.wrong_usage():
@@ -129,10 +138,14 @@ def simulate(
                 zones=(),
                 load=Load(tuple(crack or [0 if hook else length / 2]), overload, bond_stress, steel=steel),
             )
-        bar = with_dents(bar, dents)
+        if severed is not None and severed > bar.length:
+            raise RebarScanError(f"--severed must lie on the bar, from 0 to {bar.length:g} mm")
+        bar = replace(bar, severance=None if severed is None else Severance(severed, 1.6 * diameter))
+        bar = replace(with_dents(bar, dents), covers=tuple(_covering(each) for each in covered or ()))
         bar = with_pattern(bar, pattern) if pattern else bar
         bar = bar if broken is None else site.broken(bar, broken / 100, reduction / 100, min(60, length / 3))
         bar = bar.before() if as_new else bar
+        bar = Bar(diameter, (Leg(length),), ovality=0, wander=0) if pin else bar
         check_count(
             int((3.2 * diameter * tray + 2 * concrete * bool(exposed)) * bar.length / spacing**2), "points", MOST_POINTS
         )
@@ -165,3 +178,15 @@ def simulate(
     print(printable(f"Wrote the simulated scan {out}, and its true figures in {truth}"))
     for name in curve:
         print(printable(f"Its steel's curve, for --steel-curve, is in {name}"))
+
+
+def _covering(given: str) -> "Covering":
+    from rebarscan.simulate.covers import KINDS, Covering
+
+    kind, _, span = given.partition(":")
+    if kind not in KINDS:
+        raise RebarScanError(f"--covered must start with one of {', '.join(KINDS)}, as in label:40:80, not {given!r}")
+    ((start, end),) = options.spans("--covered", [span])
+    if not start < end:
+        raise RebarScanError(f"--covered: a cover must start before it ends, not {start:g} to {end:g}")
+    return Covering.usual(kind, start, end)

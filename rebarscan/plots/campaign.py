@@ -27,6 +27,11 @@ def peak_against_bar_force(bars: Bars, ax: Axes) -> Axes:
     return _against(bars, ax, "bar_force_kN", "peak_force_kN", "Equal")
 
 
+def scanned_against_weighed_loss(bars: Bars, ax: Axes) -> Axes:
+    """The mass lost by the scan against that by the scales, with the line where they agree."""
+    return _against(bars, ax, "weighed_lost_percent", "mass_lost_percent", "Equal")
+
+
 def yielded_bond_against_length(bars: Bars, ax: Axes) -> Axes:
     """τ_y against L_y."""
     return _against(bars, ax, "yielded_length_mm", "yielded_bond_stress_MPa")

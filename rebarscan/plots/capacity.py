@@ -13,8 +13,8 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
     from rebarscan.analysis import Result
-    from rebarscan.analysis.extremes import Extremes
-    from rebarscan.analysis.tensile_test import TensileTest
+    from rebarscan.forces.extremes import Extremes
+    from rebarscan.forces.tensile_test import TensileTest
 
 _QUANTITIES = {"loss_percent": "Section lost (%)", "depth_mm": "Pit depth (mm)"}
 

@@ -12,7 +12,7 @@ from rebarscan.plots.profiles import STRAIN
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-    from rebarscan.analysis.load import Load
+    from rebarscan.forces.load import Load
 
 _GAP = 2.5  # times the usual step between readings; the fitted strain needs an area, so it is not drawn across more
 

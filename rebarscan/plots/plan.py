@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from rebarscan.plots._style import BLUE, GREY, legend_above
+from rebarscan.plots._style import BLUE, GREY, ORANGE, legend_above
 from rebarscan.plots.colours import DepthScale
 
 if TYPE_CHECKING:
@@ -41,27 +41,32 @@ def shape(result: Result, ax: Axes) -> Axes:
     return _in_plan(ax, line, 1.5 * result.nominal.diameter_mm, "Along the first leg (mm)", "Across (mm)")
 
 
-def tray(place: Mapping[str, Any], ax: Axes, marked: int | None = None) -> Axes:
-    """From a result's `place`. Each bar has its number."""
+def tray(
+    place: Mapping[str, Any], ax: Axes, marked: int | None = None, set_aside: Sequence[Mapping[str, Any]] = ()
+) -> Axes:
+    """From a result's `place` and `set_aside`. Each bar has its number, and each other rod its letter."""
+    for rod in set_aside:
+        _strip(ax, rod["plan_mm"], rod["diameter_mm"], ORANGE)
+        ax.plot([], [], color=ORANGE, linewidth=5, label="Not measured")
     for number, (plan, diameter) in enumerate(zip(place["plan_mm"], place["diameters_mm"], strict=True), 1):
-        line = np.array(plan)
-        along = np.gradient(line, axis=0) + 1e-9
-        aside = along[:, ::-1] * [-1, 1] / np.linalg.norm(along, axis=1, keepdims=True) * diameter / 2
-        ax.fill(
-            *np.vstack([line + aside, (line - aside)[::-1]]).T, color=BLUE if number == marked else GREY, linewidth=0
-        )
-        ax.plot(*line.T, color="#ffffff", linewidth=0.4)
-        _name(ax, f"#{number}", line[len(line) // 2])
-    towards = (
+        _strip(ax, plan, diameter, BLUE if number == marked else GREY)
+        _name(ax, f"#{number}", plan[len(plan) // 2])
+    for rod in set_aside:
+        _name(ax, rod["label"], rod["plan_mm"][1])
+    legend_above(ax)
+    along, across = (
         f"towards {'−+'[max(axis, key=abs) > 0]}{'xyz'[int(np.abs(axis).argmax())]} (mm)" for axis in place["plan_axes"]
     )
-    return _in_plan(
-        ax,
-        np.vstack(place["plan_mm"]),
-        max(place["diameters_mm"]),
-        f"Along, {next(towards)}",
-        f"Across, {next(towards)}",
-    )
+    corners = np.vstack([*place["plan_mm"], *(rod["plan_mm"] for rod in set_aside)])
+    return _in_plan(ax, corners, max(place["diameters_mm"]), f"Along, {along}", f"Across, {across}")
+
+
+def _strip(ax: Axes, plan: Any, diameter: float, colour: str) -> None:
+    line = np.array(plan)
+    along = np.gradient(line, axis=0) + 1e-9
+    aside = along[:, ::-1] * [-1, 1] / np.linalg.norm(along, axis=1, keepdims=True) * diameter / 2
+    ax.fill(*np.vstack([line + aside, (line - aside)[::-1]]).T, color=colour, linewidth=0)
+    ax.plot(*line.T, color="#ffffff", linewidth=0.4)
 
 
 def _name(ax: Axes, name: str, at: Any) -> None:

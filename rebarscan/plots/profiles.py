@@ -42,6 +42,31 @@ def perimeter(result: Result, ax: Axes) -> Axes:
     return _shade(result, ax)
 
 
+def area_and_perimeter(result: Result, ax: Axes) -> Axes:
+    """The thesis's main figure: the area on the left axis, and the perimeter on a twin axis at the right."""
+    from rebarscan.findings.profile import counted_slices
+
+    profile, nominal, twin = result.profile, result.nominal, ax.twinx()
+    shares = [
+        np.where(counted_slices(profile), profile[name] / getattr(nominal, name), np.nan)
+        for name in ("area_mm2", "perimeter_mm")
+    ]
+    # One scale in per cent would flatten the perimeter, which changes half as much as the area on an even bar.
+    reach = np.array([np.nanmin([*shares[0], *shares[1] ** 2, 0.99]), np.nanmax([*shares[0], *shares[1] ** 2, 1.005])])
+    reach += np.array([-0.05, 0.05]) * np.ptp(reach)
+    for axes, share, size, limits, label, colour in (
+        (ax, shares[0], nominal.area_mm2, reach, AREA, BLUE),
+        (twin, shares[1], nominal.perimeter_mm, np.sqrt(np.maximum(reach, 0)), PERIMETER, VERMILION),
+    ):
+        axes.plot(profile["station_mm"], size * share, color=colour, linewidth=1)
+        axes.set_ylabel(label, color=colour)
+        axes.set_ylim(*(size * limits))
+        axes.tick_params("y", labelcolor=colour)
+    ax.axhline(nominal.area_mm2, color=INK, linestyle="--", linewidth=0.8, label="Nominal")
+    ax.set(xlabel=STATION, xlim=profile["station_mm"][[0, -1]])
+    return _shade(result, ax)
+
+
 def plastic_strain(result: Result, ax: Axes) -> Axes:
     """Plastic strain along the bar, wherever intact surface shows it, and all through the yield zones."""
     along_bar(ax, result.profile, 100 * result.profile["plastic_strain"], STRAIN)
@@ -53,7 +78,7 @@ def plastic_strain(result: Result, ax: Axes) -> Axes:
 def along_bar(
     ax: Axes, profile: Mapping[str, Array], values: Array, label: str, nominal: float | None = None, symbol: str = ""
 ) -> None:
-    from rebarscan.analysis.profile import counted_slices  # an index of results needs no analysis
+    from rebarscan.findings.profile import counted_slices  # an index of results needs no analysis
 
     stations, counted = profile["station_mm"], counted_slices(profile)
     ax.plot(stations, np.where(counted, values, np.nan), color=BLUE, linewidth=1)
@@ -62,8 +87,13 @@ def along_bar(
     half = (stations[1] - stations[0]) / 2 if len(stations) > 1 else 0
     if (neck := profile["status"] == "neck").any():
         ax.plot(stations, np.where(neck, values, np.nan), color=BLUE, linewidth=1, linestyle=":")
-    left_out = [(stations[start] - half, stations[stop - 1] + half) for start, stop in runs(~counted)]
+    is_left_out = ~counted & (profile["status"] != "covered")
+    left_out = [(stations[start] - half, stations[stop - 1] + half) for start, stop in runs(is_left_out)]
     shade(ax, left_out, GREY, "Left out", hatch="////")
+    covered = [
+        (stations[start] - half, stations[stop - 1] + half) for start, stop in runs(profile["status"] == "covered")
+    ]
+    shade(ax, covered, GREEN, "Covered", hatch="////")
     ax.set(xlabel=STATION, ylabel=label, xlim=(stations[0] - half, stations[-1] + half))
     ax.ticklabel_format(useOffset=False)
 

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from rebarscan.centreline import Fate
 from rebarscan.errors import RebarScanError
+from rebarscan.fate import Fate
 from rebarscan.plots._style import (
     BLUE,
     DEPTH,
@@ -27,6 +27,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
     from rebarscan.analysis import Result
+    from rebarscan.covers import Cover
     from rebarscan.damage import Pit
 
 REMOVED = {
@@ -35,7 +36,9 @@ REMOVED = {
     Fate.STRAY: ("Stray points", VERMILION),
     Fate.TRIMMED: ("Trimmed", GREEN),
     Fate.DUPLICATE: ("Repeated", PURPLE),
+    Fate.INVENTED: ("Invented by software", SKY),
 }
+_ALL_ROUND_DEG = 340
 _MOST_MARKED, _LEAST_MARKED = 8, 0.3  # pits, and mm
 
 
@@ -70,15 +73,17 @@ def bar_3d(result: Result, ax: Any) -> Any:
 
 
 def depth_map(result: Result, ax: Axes) -> Axes:
-    """Depth lost over the unrolled surface, with the deepest pits numbered as in `result.pits`."""
+    """Depth lost over the unrolled surface, with covers outlined and the deepest pits numbered as in `result.pits`."""
     skin, scale, stations = result._surface(), depth_scale(result), result.profile["station_mm"]
     half, half_step = 180 / skin.depth.shape[1], (stations[1] - stations[0]) / 2
-    extent = (-half_step, stations[-1] + half_step, -half, 360 - half)
+    extent = (stations[0] - half_step, stations[-1] + half_step, -half, 360 - half)
     if hasattr(ax, "show_depth"):  # a page's chart
         ax.show_depth(skin.even_depth, scale, extent, DEPTH)
     else:
         ax.imshow(scale.rgba(skin.even_depth.T), origin="lower", aspect="auto", extent=extent)
         ax.figure.colorbar(scale.mappable(), cax=ax.inset_axes((1.012, 0, 0.018, 1)), label=DEPTH)
+    for cover in result.covers:
+        _outline(ax, cover)
     marked = marked_pits(result)
     ax.plot([pit.station_mm for pit in marked], [pit.angle_deg for pit in marked], "+", color=SKY)
     for number, pit in enumerate(marked, 1):
@@ -90,13 +95,24 @@ def depth_map(result: Result, ax: Axes) -> Axes:
     return ax
 
 
+def _outline(ax: Axes, cover: Cover) -> None:
+    """In two parts, if it lies across 0°."""
+    low = 0 if cover.arc_deg > _ALL_ROUND_DEG else (cover.angle_deg - cover.arc_deg / 2) % 360
+    high = low + (360 if cover.arc_deg > _ALL_ROUND_DEG else cover.arc_deg)
+    for bottom, top in [(low, min(high, 358)), (0, high - 360)][: 1 + (high > 360)]:
+        stations = [cover.start_mm, cover.end_mm, cover.end_mm, cover.start_mm, cover.start_mm]
+        ax.plot(stations, [bottom, bottom, top, top, bottom], color=GREEN, linewidth=1.2)
+
+
 def section(result: Result, ax: Axes, station_mm: float | None = None) -> Axes:
     """A section over its outline without corrosion: the weakest, unless a station is given."""
     station = result.weakest.station_mm if station_mm is None else station_mm
-    skin = result._surface(1, station=station if 0 <= station <= result.length_mm else 0)
+    first = float(result.profile["station_mm"][0])
+    is_on_bar = first <= station <= first + result.length_mm
+    skin = result._surface(1, station=station if is_on_bar else first)
     stations = result.profile["station_mm"][skin.slices]
     row = int(np.abs(stations - station).argmin())
-    if not 0 <= station <= result.length_mm or np.isnan(skin.depth[row]).all():
+    if not is_on_bar or np.isnan(skin.depth[row]).all():
         raise RebarScanError(f"no section was measured at {station:g} mm")
     radii = skin.radius[row], skin.radius[row] + skin.depth[row] * skin.thinning[row]
     now, original = ((radius[:, None] * skin.directions - skin.centre[row]).T for radius in radii)
@@ -124,7 +140,7 @@ def removed_points(result: Result, ax: Axes) -> Axes:
     """The cloud seen square to the bar, with what cleaning removed in colour."""
     cloud = result._sample()
     for fate, (label, colour) in {Fate.KEPT: ("Kept", GREY), **REMOVED}.items():
-        if cloud.counts[fate]:
+        if fate < len(cloud.counts) and cloud.counts[fate]:  # an earlier release stored fewer kinds
             ax.plot(*cloud.points[fate].T[:2], "s", color=colour, markersize=1.1, markeredgewidth=0, rasterized=True)
             ax.plot([], [], "s", color=colour, label=f"{label}: {cloud.counts[fate]:,}")
     left, bottom, right, top = cloud.bounds

@@ -3,7 +3,6 @@
 import base64
 import json
 from collections.abc import Callable
-from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -13,11 +12,12 @@ from markupsafe import Markup
 from rebarscan import plots
 from rebarscan._numerics.arrays import Array
 from rebarscan.analysis import Result
-from rebarscan.centreline import Fate
+from rebarscan.fate import Fate
 from rebarscan.plots.colours import PALETTE
 from rebarscan.plots.surface import depth_scale, marked_pits
 from rebarscan.report import drawings
 from rebarscan.report.chart import picture, stacked
+from rebarscan.summary import summary_row
 from rebarscan.templates import render
 
 _SCRIPT_DATA = b"<!-- data -->"
@@ -27,41 +27,33 @@ _SHOWN = {
 }  # fmt: skip
 
 
-def with_pictures(geometry: Result) -> Result:
-    """With those that no material changes. They are stored beside it, so a run with other materials is spared them."""
-    if geometry._pictures:
-        return geometry
-    compact = geometry._compact()
-    shares = {plots.area: 1.2, plots.perimeter: 0.9, plots.plastic_strain: 0.9, plots.depth_map: 1.2}
-    if _is_unloaded(geometry):
-        del shares[plots.plastic_strain]
-    if geometry.exposure:
-        del shares[plots.perimeter]
-    profiles, frame = stacked({partial(plot, compact): share for plot, share in shares.items()}, 800, 760)
-    pictures = {
-        "profiles": profiles,
-        "frame": frame,
-        "section": picture(partial(plots.section, compact), 420, 370),
-        "removed": picture(partial(plots.removed_points, compact), 1000, 420),
-    }
-    return replace(geometry, _pictures=pictures)
-
-
 def drawn_page(result: Result, template: str = "bar.html") -> Callable[..., bytes]:
     """Returns what fills it in, with the `files` and the page `above` that it links to, and its `titles`."""
-    result = with_pictures(result._compact())
-    pictures: dict[str, Any] = dict(result._pictures or {})
+    result = result._compact()
+    shares = {plots.area: 1.2, plots.perimeter: 0.9, plots.plastic_strain: 0.9, plots.depth_map: 1.2}
+    if _is_unloaded(result):
+        del shares[plots.plastic_strain]
+    if result.exposure:
+        del shares[plots.perimeter]
+    profiles, frame = stacked({partial(plot, result): share for plot, share in shares.items()}, 800, 760)
+    pictures = {
+        "profiles": profiles,
+        "section": picture(partial(plots.section, result), 420, 370),
+        "removed": picture(partial(plots.removed_points, result), 1000, 420),
+    }
     pictures |= {name: picture(drawing) for name, drawing in drawings.of_forces(result).items()}
-    frame = pictures.pop("frame")
     pictures = {name: address and Markup(address) for name, address in pictures.items()}  # base64 needs no escaping
+    statistics = {name: picture(drawing, 460, 340) for name, drawing in drawings.of_variability(result).items()}
     data, grids = _script_data(result)
     # A megabyte is slow to pass through the template, and holds no text of the user's.
     script = b"".join(b'"%s": "%s", ' % (name.encode(), base64.b64encode(each)) for name, each in grids.items())
     script += json.dumps(data | {"mapTop": frame["last"]}).encode()[1:]
-    content: dict[str, Any] = {"files": [], "beside": "", "above": None, "name": result.name}
+    content: dict[str, Any] = {"files": [], "beside": "", "above": None, "name": result.name, "segments": []}
     content |= {
         "pits": marked_pits(result),
+        "bar": summary_row(result.to_dict(), ""),
         "pictures": pictures,
+        "statistics": {name: Markup(address) for name, address in statistics.items() if address},
         "frame": frame,
         "data": data,
         "unloaded": _is_unloaded(result),
@@ -90,7 +82,7 @@ def _script_data(result: Result) -> tuple[dict[str, Any], dict[str, bytes]]:
     }
     return {
         "angles": skin.radius.shape[1],
-        "span": [-half, stations[-1] + half],
+        "span": [stations[0] - half, stations[-1] + half],
         "radiusStep": radius_step,
         "deepest": scale.deepest,
         "weakest": int(np.abs(stations[skin.slices] - result.weakest.station_mm).argmin()),

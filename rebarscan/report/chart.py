@@ -89,9 +89,16 @@ class Chart:
         if fmt != "none":
             self.plot(x, y, fmt, **style)
 
-    def link(self, x: float, y: float, name: str, page: str | None) -> None:
+    def links(self, points: Array, names: Sequence[str], pages: Sequence[str | None]) -> None:
         """Names the point under the pointer, and leads to its page."""
-        self._layers.append((4, lambda: svg.link(float(self._x(x)), float(self._y(y)), name, page)))
+
+        def drawn() -> str:
+            places = self._x(points[:, 0]) + 1j * self._y(points[:, 1])
+            return "".join(
+                svg.link(at, places, name, page) for at, name, page in zip(places, names, pages, strict=True)
+            )
+
+        self._layers.append((4, drawn))
 
     def fill(self, x: Array, y: Array, **style: Any) -> None:
         self._note("patch", style, x, y)
@@ -247,7 +254,7 @@ def stacked(drawings: dict[Drawing, float], width: float, height: float) -> tupl
     )
     whole = tops[-1] - gap - first
     frame = {"left": left / width, "width": inner / width, "top": first / height, "height": whole / height}
-    return svg.address(_document("".join(parts), width, height).encode()), frame | {
+    return svg.address(_document("".join(parts), width, height).encode(errors="replace")), frame | {
         "last": float((tops[-2] - first) / whole)
     }
 

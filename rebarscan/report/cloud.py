@@ -3,7 +3,7 @@
 import numpy as np
 
 from rebarscan.analysis import Result
-from rebarscan.centreline import Fate
+from rebarscan.fate import Fate
 from rebarscan.plots.surface import depth_scale
 from rebarscan.surface import point_fates
 from rebarscan.units import MM_PER_UNIT

@@ -25,10 +25,18 @@ _OVERRULED |= {"pdf.fonttype": 42, "svg.fonttype": "none"}  # publishers refuse 
 
 
 def bar_figure_files(result: Result, formats: Iterable[str]) -> dict[str, bytes]:
-    wide = (plots.area, plots.perimeter, plots.plastic_strain, plots.depth_map, plots.removed_points)
+    wide = (
+        plots.area,
+        plots.perimeter,
+        plots.area_and_perimeter,
+        plots.plastic_strain,
+        plots.depth_map,
+        plots.removed_points,
+    )
     return (
         figure_files({plot.__name__: partial(plot, result) for plot in wide}, formats, _WIDE)
         | figure_files({"section": partial(plots.section, result), **drawings.of_forces(result)}, formats)
+        | figure_files(drawings.of_variability(result), formats)
         | figure_files({"bar_3d": partial(plots.bar_3d, result)}, formats, _WIDE, "3d")
     )
 
@@ -51,4 +59,5 @@ def figure_files(
             for form in formats:
                 figure.savefig(content := io.BytesIO(), format=form, dpi=500, metadata=_UNDATED[form])
                 files[f"figures/{name}.{form}"] = content.getvalue()
+                figure.set_layout_engine("none")  # the other formats keep that layout
     return files

@@ -29,7 +29,7 @@ def index_page(out: Path, bars: list[dict[str, Any]], refusals: list[str], revie
         folder: f"{folder}/{'report.html' if reviewing or (out / folder / 'report.html').exists() else 'result.json'}"
         for folder in (bar["folder"] for bar in bars)
     }
-    points = [bar | {"bar": bar["folder"], "report": pages[bar["folder"]]} for bar in bars]
+    points = [bar | {"report": pages[bar["folder"]]} for bar in bars]
     return render(
         "index.html",
         titles=read_titles(out),
@@ -38,8 +38,8 @@ def index_page(out: Path, bars: list[dict[str, Any]], refusals: list[str], revie
         refusals=refusals,
         reviewing=reviewing,
         pages=pages,
-        trays={bar["file"].rpartition("#")[0]: bar["place"] for bar in bars if bar["place"]},
-        tray_picture=lambda place: picture(partial(tray, place)),
+        trays={bar["file"].rpartition("#")[0]: bar for bar in bars if bar["place"]},
+        tray_picture=lambda bar: picture(partial(tray, bar["place"], set_aside=bar["set_aside"])),
         maps={folder: png(scale.index(depth).T, PALETTE) for folder, depth in depths.items()},
         scale={"deepest": scale.deepest, "picture": png(np.arange(255, dtype=np.uint8)[None], PALETTE)},
     )

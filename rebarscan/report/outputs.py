@@ -2,24 +2,20 @@
 
 from __future__ import annotations
 
-import json
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from rebarscan._version import GEOMETRY
-from rebarscan.reading.files import read_bytes
 from rebarscan.report.tables import csv_bytes, json_bytes, profile_bytes
 from rebarscan.titles import NO_TITLES, Titles
 
 if TYPE_CHECKING:
     from rebarscan.analysis import Result
-    from rebarscan.analysis.capacity import Capacity
+    from rebarscan.forces.capacity import Capacity
 
-PICTURES = ".pictures.json"  # those of the page that no material changes
-_MOST_PICTURES = 100_000_000  # bytes
-OF_GEOMETRY = ("profile.csv", GEOMETRY, "cleaned.ply", PICTURES)
+OF_GEOMETRY = ("profile.csv", GEOMETRY, "cleaned.ply")
 
 
 @dataclass(frozen=True)
@@ -52,35 +48,16 @@ class Outputs:
         return all(name in names for name, needed in wanted.items() if needed)
 
 
-def drawable(geometry: Result, outputs: Outputs) -> Result:
-    """With all that its files are drawn from at hand, so that it is made only once."""
-    if not outputs.report:
-        return geometry._drawable()
-    from rebarscan.report.bar_page import with_pictures
-
-    return with_pictures(geometry._drawable())
-
-
 def geometry_files(geometry: Result, outputs: Outputs) -> dict[str, bytes]:
     """Those that do not depend on the materials, by name."""
     from rebarscan.analysis.stored import geometry_bytes
 
     files = {"profile.csv": profile_bytes(geometry.profile), GEOMETRY: geometry_bytes(geometry)}
-    if geometry._pictures:
-        files[PICTURES] = json.dumps(geometry._pictures).encode()
     if outputs.ply:
         from rebarscan.report.cloud import cleaned_cloud
 
         files["cleaned.ply"] = cleaned_cloud(geometry)
     return files
-
-
-def stored_geometry(folder: Path, has_pictures: bool) -> Result:
-    """From those files, which the caller has found to be as they were written."""
-    from rebarscan.analysis.stored import read_geometry
-
-    pictures = json.loads(read_bytes(folder / PICTURES, _MOST_PICTURES)) if has_pictures else None
-    return replace(read_geometry(folder), _pictures=pictures)
 
 
 def result_files(

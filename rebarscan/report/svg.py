@@ -12,7 +12,9 @@ from urllib.parse import quote
 import numpy as np
 
 from rebarscan._numerics.arrays import Array
+from rebarscan.quantities import printable_in_xml
 
+_REACH_OF_A_LINK = 7  # pixels
 _DASHES = {"--": "5 3", ":": "1.5 2.5", "-.": "7 2.5 1.5 2.5", (0, (6, 1.5)): "8 2"}
 _MARKERS = {
     "o": "m-{r},0a{r},{r} 0 1 0 {d},0a{r},{r} 0 1 0 -{d},0", "s": "m-{r},-{r}h{d}v{d}h-{d}z",
@@ -50,7 +52,7 @@ def text(x: float, y: float, label: str, anchor: str = "middle", size: float = 1
         return f'<tspan font-style="italic">{letter}</tspan>{lowered if below else ""}'
 
     place = f'transform="translate({x:.1f} {y:.1f}){" rotate(-90)" * turned}"'
-    content = re.sub(r"(?<!\\)\$(.+?)\$", symbol, escape(label)).replace(r"\$", "$")
+    content = re.sub(r"(?<!\\)\$(.+?)\$", symbol, escape(printable_in_xml(label))).replace(r"\$", "$")
     return f'<text {place} text-anchor="{anchor}" font-size="{size}">{content}</text>'
 
 
@@ -67,7 +69,7 @@ def polyline(x: Array, y: Array) -> str:
     """Path data, broken where a value is unknown."""
     known = np.isfinite(x + y)
     moves = np.where(np.r_[False, known[:-1]], "L", "M")[known].tolist()
-    return "".join(map("{}{:.1f},{:.1f}".format, moves, x[known].tolist(), y[known].tolist()))
+    return "%.1f,%.1f".join([*moves, ""]) % tuple(np.column_stack([x, y])[known].ravel().tolist())
 
 
 def markers(x: Array, y: Array, marker: str, style: Mapping[str, Any]) -> str:
@@ -78,8 +80,13 @@ def markers(x: Array, y: Array, marker: str, style: Mapping[str, Any]) -> str:
     return f'<path d="{path}" stroke="{colour}" stroke-width="1.3" fill="{fill}"/>'
 
 
-def link(x: float, y: float, name: str, page: str | None) -> str:
-    target = f'<circle cx="{x:.1f}" cy="{y:.1f}" r="7" fill-opacity="0"><title>{escape(name)}</title></circle>'
+def link(at: complex, others: Array, name: str, page: str | None) -> str:
+    """Over the places near a point that are nearer to it than to any of the `others`. Both are x + iy."""
+    ways, apart = np.exp(2j * np.pi * np.arange(12) / 12), others[others != at, None] - at
+    to_halfway = np.abs(apart) ** 2 / 2 / np.maximum((apart * ways.conj()).real, 1e-9)
+    corners = at + ways * to_halfway.min(axis=0, initial=_REACH_OF_A_LINK)
+    title = f"<title>{escape(printable_in_xml(name))}</title>"
+    target = f'<path d="{polyline(corners.real, corners.imag)}Z" fill-opacity="0">{title}</path>'
     return f'<a href="./{quote(page, errors="surrogateescape")}">{target}</a>' if page else target
 
 

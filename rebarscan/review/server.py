@@ -4,25 +4,34 @@ import math
 import secrets
 import socket
 import threading
-from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
 from flask import Flask, Response, abort, request, send_from_directory
 from werkzeug.serving import BaseWSGIServer, WSGIRequestHandler, make_server
 
-from rebarscan.analysis import Result
+from rebarscan.causes import by_cause
+from rebarscan.covers import Cover
 from rebarscan.errors import RebarScanError
-from rebarscan.reading.trim_file import corrections_in
+from rebarscan.quantities import quantity_of
 from rebarscan.report.bar_page import drawn_page
 from rebarscan.report.index_page import index_page
-from rebarscan.report.summary import summary_row
-from rebarscan.review.session import Session
-from rebarscan.settings import Settings
+from rebarscan.review.session import Outdated, Sent, Session, fingerprint
+from rebarscan.review.subjects import Preview
 from rebarscan.titles import read_titles
 
+_MOST_COVERS = 12  # that get buttons of their own
+_RIM_MM, _RIM_DEG = 2, 12
 _LOOPBACK = "127.0.0.1"
 _FILES = ("result.json", "profile.csv", "tension.csv")
+_FIGURES = {
+    key: quantity_of(key)
+    for key in (
+        "nominal_area_mm2", "mean_corrosion_percent", "peak_corrosion_percent", "mass_lost_percent", "deepest_pit_mm",
+        "yield_zones_length_mm", "anchored_force_kN", "hook_force_kN", "peak_force_kN", "residual_yield_force_kN",
+        "ultimate_force_kN", "elongation_percent",
+    )
+}  # fmt: skip
 _HEADERS = {
     "Content-Security-Policy": "default-src 'none'; img-src data:; style-src 'unsafe-inline'; "
     "script-src 'unsafe-inline'; connect-src 'self'; frame-ancestors 'none'; form-action 'none'; base-uri 'none'",
@@ -72,7 +81,8 @@ def _app(session: Session, token: str, port: int) -> Flask:
 
     @app.errorhandler(RebarScanError)
     def refuse(error: RebarScanError) -> Response:
-        return Response(str(error).encode(errors="replace"), 422, content_type="text/plain; charset=utf-8")
+        status = 409 if isinstance(error, Outdated) else 422
+        return Response(str(error).encode(errors="replace"), status, content_type="text/plain; charset=utf-8")
 
     @app.get(f"/{token}/")
     @app.get(f"/{token}/index.html")
@@ -88,32 +98,40 @@ def _app(session: Session, token: str, port: int) -> Flask:
                 else abort(404)
             )
         with one_at_a_time:
-            saved = session.saved(folder)
-            return _page(
-                session.analysed(folder, saved.settings), saved.settings, saved.review.comment, session.subject.out
-            )
+            return _page(session, folder, session.preview(folder))
 
     @app.post(f"/{token}/<folder>/analyse")
     def analyse(folder: str) -> bytes:
-        settings = session.corrected(folder, request.get_json())
+        sent = sent if isinstance(sent := request.get_json(), dict) else abort(400)
         with one_at_a_time:
-            return _page(session.analysed(folder, settings), settings, None, session.subject.out)
+            return _page(session, folder, session.preview(folder, sent))
 
     @app.post(f"/{token}/<folder>/save")
     def save(folder: str) -> dict[str, str]:
         sent = sent if isinstance(sent := request.get_json(), dict) else abort(400)
         with one_at_a_time:
-            following = session.save(
-                folder, session.corrected(folder, sent.get("corrections")), sent.get("comment", "")
-            )
-        return {"next": f"../{quote(following, errors='replace')}/report.html" if following else "../index.html"}
+            given = Sent(sent.get("corrections"), sent.get("comment", ""), sent.get("version"), sent.get("shown"))
+            following, warning = session.save(folder, given)
+            version = session.saved(folder).version
+        page = f"../{quote(following, errors='replace')}/report.html" if following else "../index.html"
+        return {"next": page, "warning": warning, "version": version}
 
     return app
 
 
-def _page(result: Result, settings: Settings, comment: str | None, out: Path) -> bytes:
+def _patch_round(cover: Cover) -> list[float]:
+    """With a rim, as the cover's foot reaches a little past it."""
+    half = cover.arc_deg / 2 + _RIM_DEG
+    angles = [round(cover.angle_deg + side * half) % 360 for side in (-1, 1)] if half < 179 else [0, 360]
+    return [round(cover.start_mm - _RIM_MM, 1), round(cover.end_mm + _RIM_MM, 1), *angles]
+
+
+def _page(session: Session, name: str, preview: Preview) -> bytes:
+    result, saved, loaded = preview.result, session.saved(name), session.subject.entries[name].loaded
     state = {
-        "corrections": corrections_in(settings),
+        "corrections": saved.corrections,
+        "version": saved.version,
+        "shown": fingerprint(preview),
         "undecided": [
             [round(start, 1), round(end, 1)]
             for each in result.other_readings
@@ -126,9 +144,18 @@ def _page(result: Result, settings: Settings, comment: str | None, out: Path) ->
             if each.cause == "loss_all_over"
             for area in (each.nominal_area_mm2, result.nominal.area_mm2)
         ],
+        "covers": [_patch_round(cover) for cover in result.covers[:_MOST_COVERS]]
+        + [
+            [round(start, 1), round(end, 1), 0, 360]
+            for each in result.other_readings
+            if each.cause == "cover"
+            for start, end in each.stretches_mm
+        ],
         "zones": [[round(zone.start_mm, 1), round(zone.end_mm, 1)] for zone in result.yield_zones],
-        "figures": summary_row(result.to_dict(), ""),
+        "figures": [[key, each.name, each.unit, each.text(preview.bar)] for key, each in _FIGURES.items()],
+        "doubts": [cause.text for cause in by_cause([(name, preview.of_whole_bar or result.notices)], "doubt")],
     }
-    files = [name for name in _FILES if result.capacity or name != "tension.csv"]
+    files = [each for each in _FILES if result.capacity or each != "tension.csv"]
+    place = {"files": files, "above": ("../index.html", "All bars"), "titles": read_titles(session.subject.out)}
     page = drawn_page(result, "review.html")
-    return page(files=files, above=("../index.html", "All bars"), state=state, comment=comment, titles=read_titles(out))
+    return page(**place, state=state, saved=saved, loaded_by_table=loaded, of_whole_bar=preview.of_whole_bar)

@@ -1,22 +1,45 @@
-"""The bars under review: analyses one with a user's corrections, and saves them."""
+"""The bars under review: analyses one with a user's corrections, and saves just what was shown."""
 
 import datetime
-from dataclasses import replace
-from functools import lru_cache
-from pathlib import Path
+import hashlib
+import json
+from dataclasses import dataclass
 from typing import Any
 
-from rebarscan.analysis import Result
 from rebarscan.batch.overview import listed_bar
 from rebarscan.errors import RebarScanError
-from rebarscan.reading.files import file_version
-from rebarscan.reading.scans import read_scan
-from rebarscan.reading.scans.scan import Scan
-from rebarscan.reading.trim_file import KEYS, Review, Trimmed, apply_trim, trim_path, write_trim
-from rebarscan.review.subjects import Subject, uncorrected
-from rebarscan.settings import Settings
+from rebarscan.reading.files import file_sha256
+from rebarscan.reading.scans.files import scan_sha256
+from rebarscan.reading.trim_file import KEYS, Review, corrections_in, saved_in, trim_bytes, trim_path, write_trim
+from rebarscan.review.subjects import Preview, Subject
+from rebarscan.settings import PATCHES, Settings
 
 _LONGEST_COMMENT = 2000
+_STRETCHES = ("yield_zones_mm", "exclude_mm", *PATCHES)
+
+
+class Outdated(RebarScanError):
+    """The page shows other figures than would be stored."""
+
+
+@dataclass(frozen=True)
+class Saved:
+    """What a bar's page starts from."""
+
+    corrections: dict[str, Any]
+    comment: str
+    version: str  # of its trim file
+    is_ignored: bool  # that file has corrections, which an option has switched off
+
+
+@dataclass(frozen=True)
+class Sent:
+    """What Save sends back."""
+
+    corrections: Any
+    comment: Any
+    version: Any
+    shown: Any
 
 
 class Session:
@@ -32,36 +55,63 @@ class Session:
         entries = self.subject.entries
         return [listed_bar(entries[name].result, name) | {"stored_in": entries[name].folder} for name in self._order]
 
-    def saved(self, name: str) -> Trimmed:
+    def saved(self, name: str) -> Saved:
         entry = self.subject.entries[name]
-        return apply_trim(entry.scan, self._scan(name).sha256, entry.settings)
+        content, version = saved_in(trim_path(entry.scan)), file_sha256(trim_path(entry.scan)) or ""
+        in_file = corrections_in(Settings(**{key: content[key] for key in KEYS if key in content}))
+        corrections = dict(in_file) if entry.uses_trim_file else {}
+        if entry.given.get("loaded") is False or entry.given.get("yield_zones_mm"):  # each rules out the other
+            corrections.pop("yield_zones_mm" if entry.given.get("loaded") is False else "loaded", None)
+        is_ignored = bool(in_file) and not entry.uses_trim_file
+        return Saved(corrections | entry.given, content.get("comment") or "", version, is_ignored)
 
-    def analysed(self, name: str, settings: Settings) -> Result:
-        result = self.subject.analysed(name, self._scan(name), settings)
-        return replace(result, provenance=replace(result.provenance, file=self.subject.entries[name].scan.name))
+    def preview(self, name: str, corrections: Any = None) -> Preview:
+        """As Save would store it with those corrections; or with None, as it stands."""
+        if corrections is None:
+            return self.subject.preview(name, None)
+        settings = self._checked(name, corrections)
+        return self.subject.preview(name, trim_bytes(settings, scan_sha256(self.subject.entries[name].scan)))
 
-    def corrected(self, name: str, corrections: Any) -> Settings:
-        if not isinstance(corrections, dict) or not corrections.keys() <= KEYS.keys():
-            raise RebarScanError(f"only these can be corrected: {', '.join(KEYS)}")
-        return replace(uncorrected(self.subject.entries[name].settings), **corrections)
-
-    def save(self, name: str, settings: Settings, comment: Any) -> str | None:
-        """Returns the next bar that is not checked."""
-        if not isinstance(comment, str) or len(comment) > _LONGEST_COMMENT:
+    def save(self, name: str, sent: Sent) -> tuple[str | None, str]:
+        """Returns the next bar that is not checked, and a warning if the corrections are saved but all is not well."""
+        if not isinstance(sent.comment, str) or len(sent.comment) > _LONGEST_COMMENT:
             raise RebarScanError(f"a comment is text of at most {_LONGEST_COMMENT} characters")
-        self.analysed(name, settings)  # what cannot be analysed is not saved
-        review = Review(datetime.date.today().isoformat(), comment.strip())
-        write_trim(trim_path(self.subject.entries[name].scan), settings, self._scan(name).sha256, review)
-        self.subject.update(name)
+        scan, settings = self.subject.entries[name].scan, self._checked(name, sent.corrections)
+        if sent.version != self.saved(name).version:
+            raise RebarScanError(
+                "this bar was saved elsewhere after this page was opened, perhaps in another tab. Reload the page to "
+                "see that, and make your corrections again"
+            )
+        if sent.shown != fingerprint(self.preview(name, sent.corrections)):
+            raise Outdated("the figures have changed, as the table, the scan or a file that it needs has")
+        review = Review(datetime.date.today().isoformat(), sent.comment.strip())
+        write_trim(trim_path(scan), settings, scan_sha256(scan), review)
+        try:
+            self.subject.update(name)
+        except (RebarScanError, OSError) as error:
+            return None, f"Your corrections are saved, but the results are not up to date: {error}"
         bars, place = self.bars(), self._order.index(name)
         if not bars[place]["checked"]:
-            raise RebarScanError("the corrections were saved, but the table or an option overrules them; change that")
-        return next((bar["folder"] for bar in bars[place:] + bars[:place] if not bar["checked"]), None)
+            return None, "Your corrections are saved, but the table overrules one, so the bar does not count as checked"
+        return next((bar["folder"] for bar in bars[place:] + bars[:place] if not bar["checked"]), None), ""
 
-    def _scan(self, name: str) -> Scan:
-        return _read(path := self.subject.entries[name].scan, file_version(path))
+    def _checked(self, name: str, corrections: Any) -> Settings:
+        """A station far off the bar is a slip of the keyboard, unless the trim file has it already."""
+        if not isinstance(corrections, dict) or not corrections.keys() <= KEYS.keys():
+            raise RebarScanError(f"only these can be corrected: {', '.join(KEYS)}")
+        settings, result = Settings(**corrections), self.subject.entries[name].result
+        length, slack = result["length_mm"], result["nominal"]["diameter_mm"]
+        new, saved = _stations(corrections_in(settings)), _stations(self.saved(name).corrections)
+        if off := sorted(station for station in new - saved if not -slack <= station <= length + slack):
+            raise RebarScanError(f"{off[0]:g} mm is not on the bar, which runs from 0 to {length:.0f} mm")
+        return settings
 
 
-@lru_cache(maxsize=2)
-def _read(path: Path, version: object) -> Scan:
-    return read_scan(path)
+def fingerprint(preview: Preview) -> str:
+    """Of all the figures of the whole bar."""
+    figures = {key: f"{value:.6g}" for key, value in preview.bar.items() if isinstance(value, float)}
+    return hashlib.sha256(json.dumps(figures, sort_keys=True).encode()).hexdigest()
+
+
+def _stations(corrections: dict[str, Any]) -> set[float]:
+    return {station for key in _STRETCHES for stretch in corrections.get(key, ()) for station in stretch[:2]}

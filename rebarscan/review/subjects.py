@@ -1,36 +1,47 @@
-"""What is under review: the scans of a folder, or those that a campaign's table names."""
+"""What is under review: the scans of a folder, or those that a campaign's table names.
+
+Each is analysed as its own command would analyse it, with a draft in place of the scan's trim file.
+"""
 
 import json
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, replace
 from functools import partial
 from pathlib import Path
 from typing import Any, Protocol
 
-from rebarscan.analysis import Measured, Result, measure
-from rebarscan.analysis.forces import with_forces
+from rebarscan.analysis import Result, measure
 from rebarscan.batch.folders import free_name
 from rebarscan.batch.keeping import locked
 from rebarscan.batch.overview import write_overview
 from rebarscan.batch.scans import Outcome, analyze_scans
 from rebarscan.batch.workers import Workers
 from rebarscan.campaign.files import write_campaign
-from rebarscan.campaign.joining import join
-from rebarscan.campaign.running import Campaign
-from rebarscan.campaign.scanned import ScanJob, of_segment
+from rebarscan.campaign.running import Campaign, evaluate_again
+from rebarscan.campaign.scanned import ScanJob
 from rebarscan.errors import RebarScanError
-from rebarscan.reading.scans.scan import Scan
-from rebarscan.reading.trim_file import KEYS
+from rebarscan.notices import Notice
+from rebarscan.reading.trim_file import KEYS, corrections_in
 from rebarscan.report.outputs import Outputs
 from rebarscan.settings import Settings
+from rebarscan.summary import summary_row
 
 
 @dataclass(frozen=True)
 class Entry:
     scan: Path
     folder: str  # of its results
-    settings: Settings  # may hold corrections, which the bar starts from until it is saved
-    result: dict[str, Any]
+    result: dict[str, Any]  # as it is stored, with the notices of its whole bar
+    given: dict[str, Any]  # corrections from options, which the bar starts from until it is saved
+    uses_trim_file: bool
+    loaded: bool | None = None  # as a table gives it, which is then no correction
+
+
+@dataclass(frozen=True)
+class Preview:
+    result: Result  # of the scan
+    bar: dict[str, Any]  # the row of its whole bar
+    of_whole_bar: list[Notice] | None = None  # if that has other segments too
 
 
 class Subject(Protocol):
@@ -38,7 +49,8 @@ class Subject(Protocol):
     refusals: list[str]
     entries: dict[str, Entry]  # by name
 
-    def analysed(self, name: str, scan: Scan, settings: Settings) -> Result: ...
+    def preview(self, name: str, draft: bytes | None) -> Preview:
+        """With that trim file; or with None, as the bar stands."""
 
     def update(self, name: str) -> None:
         """Bring the results up to date with that bar's trim file."""
@@ -52,25 +64,31 @@ class ScanFolder:
     def __init__(
         self, outcomes: list[Outcome], out: Path, settings: Settings, outputs: Outputs, say: Callable[[str], None]
     ) -> None:
-        self.out, self._outputs, self._say = out, outputs, say
-        self.refusals = [outcome.refusal for outcome in outcomes if outcome.refusal]
+        self.out, self._settings, self._outputs, self._say = out, settings, outputs, say
+        self._refused = [outcome for outcome in outcomes if outcome.refusal]
+        self.refusals = [outcome.refusal or "" for outcome in self._refused]
         self.entries = {
-            each.folder: Entry(each.scan, each.folder, settings, each.result) for each in outcomes if each.result
+            each.folder: Entry(each.scan, each.folder, each.result, corrections_in(settings), settings.use_trim_file)
+            for each in outcomes
+            if each.result
         }
 
-    def analysed(self, name: str, scan: Scan, settings: Settings) -> Result:
-        return measure(scan, settings).result()
+    def preview(self, name: str, draft: bytes | None) -> Preview:
+        entry, settings = self.entries[name], uncorrected(self._settings)
+        if draft is None:
+            settings = replace(settings, use_trim_file=entry.uses_trim_file, **entry.given)
+        result = measure(entry.scan, settings, draft=draft).result()
+        return Preview(result, summary_row(result.to_dict(), name))
 
     def update(self, name: str) -> None:
-        entry = self.entries[name] = replace(self.entries[name], settings=uncorrected(self.entries[name].settings))
+        entry = self.entries[name] = replace(self.entries[name], given={}, uses_trim_file=True)
         with locked(self.out, self._say):
-            (outcome,) = analyze_scans(
-                [entry.scan], self.out, entry.settings, self._outputs, Workers(), as_reviewed=True
-            )
-            write_overview(self.out, [outcome], self._outputs.report)
-        if outcome.result is None:
-            raise RebarScanError(outcome.refusal)
-        self.entries[name] = replace(entry, result=outcome.result)
+            settings = uncorrected(self._settings)
+            (outcome,) = analyze_scans([entry.scan], self.out, settings, self._outputs, Workers(), as_reviewed=True)
+            if outcome.result is None:
+                raise RebarScanError(outcome.refusal)
+            self.entries[name] = replace(entry, result=outcome.result)
+            write_overview(self.out, [outcome, *self._refused], self._outputs.report)
 
 
 class CampaignTable:
@@ -86,31 +104,27 @@ class CampaignTable:
         say: Callable[[str], None],
     ) -> None:
         self.out, self._rerun = out, partial(write_campaign, table, out, defaults, outputs, Workers(), say)
+        self._evaluate = partial(evaluate_again, table, defaults)
         self.entries, self._jobs = dict[str, Entry](), dict[str, ScanJob]()
         self._list(campaign)
 
-    def analysed(self, name: str, scan: Scan, settings: Settings) -> Result:
-        job, own = self._jobs[name], self.entries[name].scan
-
-        def measured(path: Path) -> Measured:
-            source, given = (scan, settings) if path == own else (path, job.settings)
-            return replace(measure(source, of_segment(given), diameter_is_nominal=False), name=str(path))
-
-        joined = join([measured(path) for path in job.paths], job.settings.diameter_mm)
-        (result,) = (each.result for each in joined.segments if each.result.name == str(own))
-        return with_forces(replace(result, name=name), job.materials)
+    def preview(self, name: str, draft: bytes | None) -> Preview:
+        job, scan = self._jobs[name], self.entries[name].scan
+        bar, notices, results = self._evaluate(job, {} if draft is None else {scan: draft})
+        result = replace(results[job.paths.index(scan)], name=name)
+        return Preview(result, bar, notices) if len(results) > 1 else Preview(replace(result, notices=notices), bar)
 
     def update(self, name: str) -> None:
-        self._list(self._rerun())
+        self._list(campaign := self._rerun())
+        if all(row.job.paths != self._jobs[name].paths for row in campaign._scanned):
+            raise RebarScanError(" ".join(campaign.refusals))
 
     def _list(self, campaign: Campaign) -> None:
         self.refusals, taken = campaign.refusals, set[str]()
-        for folder, job in campaign._jobs.items():
-            stored = [
-                (file, json.loads(file.read_bytes())) for file in sorted((self.out / folder).glob("*/result.json"))
-            ]
-            for path in job.paths:
-                file, result = next(each for each in stored if each[1]["provenance"]["file"] == path.name)
+        for row in campaign._scanned:
+            job, notices = row.job, [asdict(each) for each in row.notices]
+            for path, folder in zip(job.paths, row.folders, strict=True):
+                result = json.loads((self.out / folder / "result.json").read_bytes()) | {"notices": notices}
                 name = free_name(job.label if len(job.paths) == 1 else f"{job.label}, {result['name']}", taken)
-                self.entries[name] = Entry(path, file.parent.relative_to(self.out).as_posix(), job.settings, result)
+                self.entries[name] = Entry(path, folder, result, {}, job.settings.use_trim_file, job.settings.loaded)
                 self._jobs[name] = job

@@ -10,6 +10,8 @@ from jinja2 import Environment, FileSystemBytecodeCache, PackageLoader, StrictUn
 from jinja2.bccache import Bucket
 
 from rebarscan._version import VERSION
+from rebarscan.causes import BASIS, basis_of, by_cause, in_a_list
+from rebarscan.notices import without_hooks
 from rebarscan.quantities import bar_name, quantity_of, rounded
 from rebarscan.settings import Settings
 from rebarscan.templates import wording
@@ -47,13 +49,17 @@ def _environment() -> Environment:
         "fixed": _fixed,
         "plain": wording.plain,
         "symbol": wording.symbol,
-        "shared": wording.shared,
+        "by_cause": by_cause,
+        "basis_of": basis_of,
+        "in_css": wording.in_css,
         "by_value": wording.by_value,
-        "in_words": wording.listed,
-        "without_hooks": wording.without_hooks,
+        "in_words": in_a_list,
+        "without_hooks": without_hooks,
         "quantity": quantity_of,
         "bar_name": bar_name,
-        "messages": lambda notices, severity: [each.message for each in notices if each.severity == severity],
+        "messages": lambda notices, severity: [
+            each.message for each in notices if each.severity == severity and each.code not in BASIS
+        ],
         "link": lambda path: quote(path, errors="surrogateescape"),
     }
     environment.globals |= {"version": VERSION, "today": datetime.date.today, "term": term, "rounded": rounded}

@@ -1,4 +1,4 @@
-// The corrections as frames on the plots. Drag a side to move it, the top to move the whole, or elsewhere to add one.
+// The corrections as frames on the plots. Those of the chosen kind can be dragged, by a side or whole; elsewhere a drag adds one.
 const SHORTEST_DRAG = 4; // pixels
 let drag = null;
 
@@ -14,7 +14,7 @@ function place(frame, [start, end, low, high]) {
 }
 
 function addFrame(kind, index, values) {
-  const frame = make("div", { className: `marked ${kind}` });
+  const frame = make("div", { className: `marked ${kind}${kind === tool() ? " chosen" : ""}` });
   frame.append(make("span"), make("span"));
   Object.assign(frame.dataset, { kind, index });
   element("track").append(frame);
@@ -42,8 +42,7 @@ function pointed(event) {
 addEventListener("pointerdown", (event) => {
   if (event.button || !event.target.closest("#track")) return;
   const [frame, from] = [event.target.closest(".marked"), pointed(event)];
-  const grabbed = frame && (event.target !== frame || event.offsetY < 0 || frame.dataset.kind === tool());
-  if (grabbed) {
+  if (frame) {
     const { kind, index } = frame.dataset;
     const moved = event.target === frame ? [0, 1] : [[...frame.children].indexOf(event.target)];
     const values = listOf(kind)[index];
@@ -73,5 +72,6 @@ addEventListener("pointerup", () => {
   change(kind, index, [Math.min(start, end), Math.max(start, end), ...angles]);
 });
 
+document.querySelectorAll("[name=tool]").forEach((choice) => (choice.onchange = showMarks));
 showCorrections();
 showFigures();

@@ -27,4 +27,5 @@ def with_glossary(page: str, section: Callable[..., str]) -> str:
     if not place:  # a table in a notebook
         return re.sub(r'<a class="term" href="#term-\w+">(.*?)</a>', r"\1", page)
     used = set(re.findall(r'href="#term-(\w+)"', before))
-    return before + section(terms={key: each for key, each in terms().items() if key in used}) + after
+    listed = {key: each for key, each in terms().items() if key in used}
+    return before + (section(terms=listed) if listed else "") + after

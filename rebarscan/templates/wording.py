@@ -1,13 +1,12 @@
 """Sentences for a report's reader, who has seen neither the command line nor the result files."""
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from markupsafe import Markup, escape
 
-from rebarscan.notices import Notice
-from rebarscan.quantities import QUANTITIES, in_words
+from rebarscan.quantities import QUANTITIES, in_words, printable_in_xml
 from rebarscan.settings import Settings
 
 # Notices name options, as the terminal shows them. The first match counts.
@@ -16,6 +15,9 @@ _OPTIONS: dict[str, Any] = {
     r" or a column \w+": "",
     r"with --(yield-zone|exclude)": "in the review",
     r"run again with --keep-corrections": "run again and ask for the corrections to be kept",
+    r"Say which with --test-values true or --test-values engineering": "Say which it is",
+    r"To confirm that, give --test-stress .*": "You can confirm that by naming the columns.",
+    r", as in --test-stress .*": ".",
     r"--loaded no": "say that the bar was never loaded",
     r"--units (\w+)": r"\1",
     r"--(reference|before)": lambda found: "a reference scan" if found[1] == "reference" else "an earlier scan",
@@ -23,7 +25,8 @@ _OPTIONS: dict[str, Any] = {
 }
 _NAMES: dict[str, str] = {
     "fy": "yield strength", "fu": "tensile strength", "agt": "elongation at maximum force", "fc": "concrete's strength",
-    "min_circularity": "least circularity", "test_gauge": "test's gauge length", "exclude": "stretches left out",
+    "min_circularity": "least circularity", "test_gauge": "test's gauge length",
+    "test_area": "specimen's area", "exclude": "stretches left out",
     "station_min": "first station", "station_max": "last station", "radius_min": "least radius",
     "radius_max": "greatest radius", "min_area": "least area",
 }  # fmt: skip
@@ -31,9 +34,6 @@ _KEYS = {*Settings().to_dict(), *QUANTITIES, "mean_area_mm2", "min_area_mm2", "n
 _KEYS |= {"span_mm", "depth_mm", "tension_bars", "crack_mm"}
 _KEY = re.compile(r"(?<![\w/\\.-])[a-z]+_\w+\b(?![./\\]\w)")
 _SYMBOL = re.compile(r"\b([FfLA])_(y|u|gt|cm|ck|uy)\b")
-_NUMBER = re.compile(r"(?<![\w.-])(\d+(?:\.\d+)?)(?![\w]|\.\w)")
-_OF_HOOKS = {"hook", "hook_force", "codes"}
-_FEWEST_FOR_A_RANGE = 3
 
 
 def plain(sentence: str) -> Markup:
@@ -58,53 +58,10 @@ def symbol(text: str) -> Markup:
     return Markup(re.sub(r"\$(.+?)\$", set_out, str(escape(text))))
 
 
-def bars_named(names: Sequence[str], among: Sequence[str]) -> str:
-    """By those that are left out, if they are few."""
-    others = [name for name in among if name not in names]
-    if len(among) > 1 and len(others) <= len(among) // 4:
-        return f"All but {listed(others)}" if others else "All bars"
-    return ", ".join(names)
-
-
-def listed(words: Iterable[str]) -> str:
-    *first, last = [*words] or [""]
-    return f"{', '.join(first)} and {last}" if first else last
-
-
-def without_hooks(notices: Iterable[Notice]) -> list[Notice]:
-    """Those that concern a bar which has none."""
-    return [
-        each
-        for each in notices
-        if not (each.affects and {*each.affects} <= _OF_HOOKS) and each.code != "table_value_missing"
-    ]
-
-
-def shared(bars: Sequence[tuple[str, Sequence[Notice]]], severity: str) -> list[tuple[str, str]]:
-    """Each sentence once with the bars that it is about, the commonest first.
-
-    Sentences that differ only in their numbers become one with ranges, unless they are doubts.
-    """
-    alike: dict[tuple[str, ...], list[tuple[str, str]]] = {}
-    for name, notices in bars:
-        for message in (each.message for each in notices if each.severity == severity):
-            alike.setdefault(tuple(_NUMBER.split(message)[::2]), []).append((name, message))
-    names: dict[str, list[str]] = {}
-    for group in alike.values():
-        merged = severity != "doubt" and len(group) >= _FEWEST_FOR_A_RANGE and _with_ranges([each for _, each in group])
-        for name, message in group:
-            names.setdefault(merged or message, []).append(name)
-    once = sorted(
-        ((list(dict.fromkeys(each)), message) for message, each in names.items()), key=lambda pair: -len(pair[0])
-    )
-    return [(bars_named(each, [name for name, _ in bars]), message) for each, message in once]
-
-
-def _with_ranges(messages: list[str]) -> str:
-    parts = zip(*map(_NUMBER.split, messages), strict=True)
-    return "".join(
-        each[0] if len(set(each)) == 1 else f"{min(each, key=float)}–{max(each, key=float)}" for each in parts
-    )
+def in_css(text: str) -> Markup:
+    """As a string of a style sheet."""
+    escaped = (each if each.isascii() and each.isalnum() else f"\\{ord(each):x} " for each in printable_in_xml(text))
+    return Markup(f'"{"".join(escaped)}"')
 
 
 def by_value(given: Sequence[Mapping[str, Any]], key: str) -> list[tuple[str | None, list[str]]]:

@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib.colors import to_rgba_array
 
 from rebarscan._numerics.arrays import Array
-from rebarscan.centreline import Fate
+from rebarscan.fate import Fate
 from rebarscan.plots._style import BLUE, VERMILION
 from rebarscan.settings import Settings
 from rebarscan.surface import SlicedBar, point_fates

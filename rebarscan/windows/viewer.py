@@ -13,9 +13,9 @@ from matplotlib.image import imsave
 from rebarscan._numerics.arrays import Array
 from rebarscan._numerics.tubes import tube_faces
 from rebarscan.analysis import Result
-from rebarscan.analysis.skin import principal_axes
-from rebarscan.centreline import Fate
 from rebarscan.errors import RebarScanError
+from rebarscan.fate import Fate
+from rebarscan.findings.skin import principal_axes
 from rebarscan.plots._style import BLUE, GREEN, INK
 from rebarscan.plots.surface import depth_scale
 from rebarscan.surface import point_fates

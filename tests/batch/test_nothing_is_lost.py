@@ -31,7 +31,8 @@ def test_a_campaign_keeps_its_figures_current_until_they_are_deleted(table, tmp_
     assert run("--fy", 500) == {}
 
 
-def test_analyze_keeps_what_was_asked_of_it_and_gives_a_new_bar_the_same(scan_file, tmp_path):
+def test_analyze_keeps_what_was_asked_of_it_and_gives_a_new_bar_the_same(scan_file, tmp_path, monkeypatch):
+    monkeypatch.setattr("rebarscan.report.drawings.of_variability", lambda result: {})  # half of the time to draw
     out = tmp_path / "out"
     assert call("analyze", scan_file, "--out", out, "--figures", "svg", "--ply") == 0
     first = contents(out / "bar")

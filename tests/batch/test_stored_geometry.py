@@ -7,7 +7,7 @@ import pytest
 from rebarscan.analysis import pipeline
 from rebarscan.batch import stamps
 from rebarscan.reading.trim_file import trim_path
-from rebarscan.report import bar_page
+from rebarscan.simulate import Steel
 from tests.commands import call, contents
 
 
@@ -48,6 +48,14 @@ def test_other_materials_give_the_files_of_a_new_run_without_reading_the_scan(re
     assert ["earlier" in path.parts for path in (tmp_path / "out").rglob("tension.csv")] == [True]
 
 
+def test_the_geometry_follows_the_steels_curve_and_is_kept_while_that_stays(reads, tmp_path):
+    curve = tmp_path / "steel.tsv"
+    for steel in (Steel(), Steel(plateau=0.015)):
+        curve.write_bytes(steel.table())
+        assert [reads("--steel-curve", curve, "--bond-stress", bond) for bond in (2, 3)] == [True, False]
+    assert reads("--steel-curve", curve, "--test-gauge", 80)
+
+
 def test_no_stored_geometry_outlives_a_change(reads, scan_file, tmp_path, monkeypatch):
     def edit_in_place():
         before = scan_file.stat()
@@ -65,12 +73,3 @@ def test_no_stored_geometry_outlives_a_change(reads, scan_file, tmp_path, monkey
         change()
         assert (reads("--fy", strength), reads("--fy", strength + 50)) == (True, False)
     assert reads("--diameter", 16)
-
-
-def test_other_materials_draw_no_picture_of_the_geometry_again(reads, monkeypatch):
-    drawn, real = [], bar_page.stacked
-    monkeypatch.setattr(bar_page, "stacked", lambda *given: (drawn.append(given), real(*given))[1])
-    reads("--fy", 500)
-    assert len(drawn) == 0
-    reads("--diameter", 16)
-    assert len(drawn) == 1

@@ -8,7 +8,7 @@ import tempfile
 import threading
 from concurrent.futures import ThreadPoolExecutor
 
-import joblib
+import loky
 import psutil
 import pytest
 import threadpoolctl
@@ -21,7 +21,7 @@ from tests.commands import ROOT, call, posix_only, run, start, wait_until
 
 
 @posix_only
-@pytest.mark.skipif(joblib.cpu_count() < 2, reason="needs two cores")
+@pytest.mark.skipif(loky.cpu_count() < 2, reason="needs two cores")
 @pytest.mark.parametrize("stop", [signal.SIGTERM, getattr(signal, "SIGKILL", None)])
 def test_workers_end_with_their_parent(scan_file, tmp_path, stop):
     for number in range(30):

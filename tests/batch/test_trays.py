@@ -40,7 +40,8 @@ def test_each_bar_has_its_folder_its_corrections_and_its_rerun(tray, tmp_path, c
     (tmp_path / "tray.asc#2.trim.toml").write_text("exclude_mm = [[45, 65]]")
     capsys.readouterr()
     assert call(*arguments) == 0
-    assert capsys.readouterr().err.count("skipped") == 2
+    assert "tray.asc#1, " in (told := capsys.readouterr().err)
+    assert "tray.asc#2" not in told
     assert [len(result_of(out / name)["pits"]) for name in NAMES] == [1, 0, 1]
 
 

@@ -5,16 +5,16 @@ import sys
 import time
 from contextlib import ExitStack
 
-import joblib
+import loky
 import pytest
 
 from rebarscan import RebarScanError
-from rebarscan._numerics.jit import thread_count
+from rebarscan._numerics.threads import thread_count
 from rebarscan.batch.jobs import Job
 from rebarscan.batch.workers import Workers
 from tests.commands import call, contents, posix_only, result_of, run, start, wait_until
 
-two_cores = pytest.mark.skipif(joblib.cpu_count() < 2, reason="needs two cores")
+two_cores = pytest.mark.skipif(loky.cpu_count() < 2, reason="needs two cores")
 
 
 @pytest.fixture

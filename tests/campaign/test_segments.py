@@ -72,6 +72,13 @@ def test_the_joined_profile_has_one_zone_across_the_cut(campaign, name):
     assert stations[yielded[[0, -1]]] == pytest.approx([-min(behind, length), ahead], abs=6)  # out to the fronts' feet
 
 
+def test_a_joined_bars_page_has_its_picture_its_pit_and_its_force(campaign):
+    page = (campaign[0] / "out" / (row := campaign[2]["spanning"])["report"]).read_text("utf-8")
+    assert '<canvas id="bar"' in page
+    assert f"The deepest pit is <b>{float(row['deepest_pit_mm']):.1f}" in page
+    assert f"Its hook anchored <b>{float(row['anchored_force_kN']):.1f}" in page
+
+
 def test_every_link_leads_to_a_file(campaign):
     import re
 

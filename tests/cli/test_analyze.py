@@ -103,7 +103,7 @@ def test_figures_and_cloud_are_saved_on_request(scan_file, tmp_path):
     assert call("analyze", scan_file, "--out", tmp_path, "--no-report", "--ply", *forms) == 0
     for suffix, start in (("png", b"\x89PNG"), ("pdf", b"%PDF"), ("svg", b"<?xml")):
         figures = list(tmp_path.glob(f"bar/figures/*.{suffix}"))
-        assert len(figures) == 7
+        assert len(figures) == 15
         assert all(figure.read_bytes().startswith(start) for figure in figures)
     assert rebarscan.analyze(tmp_path / "bar/cleaned.ply").pits[0].depth_mm == pytest.approx(1.2, abs=0.05)
 
@@ -113,7 +113,7 @@ def test_figures_and_cloud_are_saved_on_request(scan_file, tmp_path):
     [
         (["--help"], {"numba", "matplotlib", "numpy"}),
         (["analyze", "--help"], {"numba", "matplotlib", "numpy"}),
-        (["analyze", "bar.asc", "--no-report"], {"matplotlib", "jinja2", "joblib"}),
+        (["analyze", "bar.asc", "--no-report"], {"matplotlib", "jinja2", "loky"}),
     ],
 )
 def test_heavy_libraries_are_imported_only_when_needed(scan_file, arguments, absent):

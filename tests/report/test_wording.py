@@ -1,8 +1,9 @@
 import pytest
 
+from rebarscan.causes import by_cause
 from rebarscan.notices import notice
 from rebarscan.quantities import rounded
-from rebarscan.templates.wording import plain, shared
+from rebarscan.templates.wording import plain
 from tests.commands import call
 
 
@@ -31,7 +32,9 @@ def test_a_figure_is_rounded_to_its_interval(value, interval, expected):
 def test_a_caution_that_all_bars_share_stands_once():
     bars = [(f"B{n}", [notice("noisy_scan", f"The points scatter by 0.{n} mm.")]) for n in (1, 2, 3)]
     bars[1][1].append(notice("sparse_scan", "Sparse."))
-    assert shared(bars, "caution") == [("All bars", "The points scatter by 0.1–0.3 mm."), ("B2", "Sparse.")]
+    noisy, sparse = by_cause(bars, "caution")
+    assert (noisy.bars, noisy.text, sparse.bars) == ("All bars", "The scan is noisy", "B2")
+    assert noisy.messages == [(f"B{n}", f"The points scatter by 0.{n} mm.") for n in (1, 2, 3)]
 
 
 def test_an_index_says_which_bar_had_which_material_and_keeps_its_titles(scan_file, tmp_path):

@@ -2,6 +2,7 @@ import http.client
 import json
 import signal
 import threading
+from contextlib import contextmanager
 from urllib.parse import urlparse
 
 import pytest
@@ -12,7 +13,7 @@ from rebarscan.batch.workers import Workers
 from rebarscan.report.outputs import Outputs
 from rebarscan.review import ScanFolder, Session, serve
 from rebarscan.settings import Settings
-from rebarscan.simulate import Bar, Hole, Leg, Scanner, Zone
+from rebarscan.simulate import Bar, Covering, Hole, Leg, Scanner, Zone
 from rebarscan.simulate.specimens import as_rolled
 from rebarscan.simulate.writing import cloud_bytes
 from tests.commands import call, contents, posix_only, result_of, rows_of, start
@@ -20,18 +21,25 @@ from tests.commands import call, contents, posix_only, result_of, rows_of, start
 LENGTH = 120
 
 
+@contextmanager
+def served(scans, out, **settings):
+    """The address of their review."""
+    given = out, Settings(**settings), Outputs()
+    server, address = serve(Session(ScanFolder(list(analyze_scans(scans, *given, Workers(1))), *given, print)))
+    threading.Thread(target=server.serve_forever, args=(0.02,)).start()
+    try:
+        yield address
+    finally:
+        server.shutdown()
+
+
 @pytest.fixture
 def address(scan_file, tmp_path):
     """Of a review of `bar`, which yielded from 20 to 60 mm, and of `gap`, which is in doubt."""
     cloud = Scanner((0.5, 0.5), holes=(Hole(40, 60, 0, 150),)).cloud(Bar(legs=(Leg(100),)))
     (gap := tmp_path / "gap.asc").write_bytes(cloud_bytes(cloud))
-    given = tmp_path / "out", Settings(fy_MPa=500), Outputs()
-    server, address = serve(
-        Session(ScanFolder(list(analyze_scans([scan_file, gap], *given, Workers(1))), *given, print))
-    )
-    threading.Thread(target=server.serve_forever, args=(0.02,)).start()
-    yield address
-    server.shutdown()
+    with served([scan_file, gap], tmp_path / "out", fy_MPa=500) as address:
+        yield address
 
 
 @pytest.fixture
@@ -50,7 +58,7 @@ def page(browser, address):
 
 def now(page, figure):
     page.wait_for_function("() => document.getElementById('progress').textContent.startsWith('Analysed')")
-    return float(page.inner_text(f"#now-{figure}"))
+    return float(page.inner_text(f"#now-{figure}").split()[0])
 
 
 def drag(page, start, end, heights=(0.3, 0.3)):
@@ -68,7 +76,7 @@ def drag(page, start, end, heights=(0.3, 0.3)):
 
 def test_a_bar_is_corrected_with_the_mouse_and_a_later_run_agrees(page, scan_file, tmp_path):
     assert page.locator("tbody th a").all_inner_texts() == ["gap", "bar"]
-    page.click("text='bar'")
+    page.click("tbody th a:text-is('bar')")
     drag(page, 60, 70)
     assert now(page, "yield_zones_length_mm") == pytest.approx(50, abs=1)
     assert float(page.inner_text("#change tr:has(#now-yield_zones_length_mm) td")) == pytest.approx(40, abs=1)
@@ -136,6 +144,34 @@ def test_a_bar_is_corrected_with_the_keyboard_alone(page, scan_file):
     assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
 
 
+def test_typing_and_dragging_change_only_what_is_meant_and_save_stays_in_view(page):
+    page.set_viewport_size({"width": 1366, "height": 650})
+    page.click("tbody th a:text-is('bar')")
+    page.get_by_label("Yield zone 1, end in mm").fill("70,5")
+    page.keyboard.press("Enter")
+    assert now(page, "yield_zones_length_mm") == pytest.approx(50.5, abs=1)
+    assert "Left as found, with any doubt: 20 mm" in page.inner_text("#unsettled")
+    page.check("[value=exclude_mm]")
+    drag(page, 20, 35)
+    assert float(page.input_value("[aria-label='Yield zone 1, start in mm']")) == pytest.approx(20, abs=1)
+    assert float(page.input_value("[aria-label='Left out 1, end in mm']")) == pytest.approx(35, abs=1)
+    box = page.locator("#save").bounding_box()
+    assert 0 < box["y"] < 650 - box["height"]
+
+
+def test_a_front_that_was_not_touched_keeps_its_doubt(tmp_path):
+    options = "--loss 6 --seed 12 --hook 180 --overload 1.2 --corrosion spreading --pits 0 --spacing 0.4"
+    call("simulate", scan := tmp_path / "C4.asc", *options.split())
+    found = rebarscan.analyze(scan, fy_MPa=252, bond_stress_MPa=2)
+    end = found.yield_zones[0].end_mm
+    moved = {"yield_zones_mm": [(5, end)], "unsettled_mm": [(end - 0.1, end + 0.1)]}
+    corrected = rebarscan.analyze(scan, fy_MPa=252, bond_stress_MPa=2, **moved)
+    for result in (found, corrected):
+        assert "front_hidden" in [each.code for each in result.notices]
+    before, after = (each.anchorage.hook_force_uncertainty_kN for each in (found, corrected))
+    assert after > 0.8 * before
+
+
 def ask(address, path, body=None, **headers):
     own = urlparse(address)
     connection = http.client.HTTPConnection(own.hostname, own.port, timeout=60)
@@ -169,8 +205,11 @@ def test_the_command_prints_its_address_and_stops_on_ctrl_c(scan_file, tmp_path)
     assert process.returncode == 0
 
 
-def test_a_bar_whose_scan_has_changed_is_no_longer_checked(address, scan_file):
-    assert ask(address, "/TOKEN/bar/save", json.dumps({"corrections": {}, "comment": "Fine"})) == 200
+def test_a_bar_whose_scan_has_changed_is_no_longer_checked(page, scan_file):
+    page.click("tbody th a:text-is('bar')")
+    page.fill("#comment", "Fine")
+    page.click("#save")
+    page.wait_for_url("**/gap/report.html")
     checked = rebarscan.analyze(scan_file)
     assert (bool(checked.provenance.checked), checked.provenance.comment, checked.warnings) == (True, "Fine", [])
     scan_file.write_bytes(scan_file.read_bytes() + b"\n")
@@ -178,7 +217,7 @@ def test_a_bar_whose_scan_has_changed_is_no_longer_checked(address, scan_file):
 
 
 def test_a_bar_that_was_never_loaded_loses_its_zone_and_keeps_that_answer(page, scan_file):
-    page.click("text='bar'")
+    page.click("tbody th a:text-is('bar')")
     page.click("#loaded-no")
     assert now(page, "yield_zones_length_mm") == 0
     assert page.get_attribute("#loaded-no", "aria-pressed") == "true"
@@ -220,21 +259,34 @@ def test_a_tables_bars_are_reviewed_with_their_own_materials_and_a_reading_is_on
     assert rows_of(tmp_path / "out/groups.csv")[0]["bars_in_doubt"] == "0"
 
 
-@posix_only
 def test_the_size_that_a_bar_was_rolled_to_is_one_click(browser, tmp_path):
     (scan := tmp_path / "thin.asc").write_bytes(
         cloud_bytes(Scanner((0.4, 0.4)).cloud(as_rolled(Bar(15.1, (Leg(160),)))))
     )
-    with start("review", scan, "--out", tmp_path / "out", "--no-browser") as process, browser.new_context() as context:
-        try:
-            (page := context.new_page()).goto(process.stdout.readline().strip())
-            page.click("tbody th a")
-            page.click("#size-1")
-            assert now(page, "mean_corrosion_percent") < 0.2
-            assert page.inner_text("#now-doubted_figures") == "none"
-            page.click("#size-0")
-            page.click("#save")
-            page.wait_for_url("**/index.html")
-        finally:
-            process.send_signal(signal.SIGINT)
+    with served([scan], tmp_path / "out") as address, browser.new_context() as context:
+        (page := context.new_page()).goto(address)
+        page.click("tbody th a")
+        page.click("#size-1")
+        assert now(page, "mean_corrosion_percent") < 0.2
+        assert page.inner_text("#now-doubts") == "The bar may have been a larger one"
+        page.click("#size-0")
+        now(page, "mean_corrosion_percent")
+        assert page.inner_text("#now-doubts") == "none"
+        page.click("#save")
+        page.wait_for_url("**/index.html")
     assert rebarscan.analyze(scan).corrosion.mean_percent == pytest.approx(100 * (1 - (15.1 / 16) ** 2), abs=0.4)
+
+
+def test_a_cover_is_taken_back_and_put_on_again_with_one_click(browser, tmp_path):
+    bar = as_rolled(Bar(legs=(Leg(140),), covers=(Covering("label", 50, 90, 0.15),)))
+    (scan := tmp_path / "label.asc").write_bytes(cloud_bytes(Scanner((0.35, 0.35), 0.012).cloud(bar)))
+    with served([scan], tmp_path / "out") as address, browser.new_context() as context:
+        (page := context.new_page()).goto(address)
+        page.click("tbody th a")
+        page.click("#cover-0-steel_patches")
+        assert now(page, "nominal_area_mm2") == pytest.approx(3.1416 * 8.15**2, rel=0.005)
+        page.click("#cover-0-covered_patches")
+        page.wait_for_selector("#cover-list")
+        page.click("#save")
+        page.wait_for_url("**/index.html")
+    assert [cover.source for cover in rebarscan.analyze(scan).covers] == ["given"]

@@ -96,16 +96,38 @@ _SITE = {
         )
     },
 }  # fmt: skip
+_AS_IT_WAS = {
+    "original_size_source": "original_size.source",
+    "covered_length_mm": "covered_length_mm",
+    "original_mass_g": "mass.original_g",
+    "weighed_lost_percent": "mass.weighed_lost_percent",
+    "weighed_lost_uncertainty_percent": "mass.weighed_lost_uncertainty_percent",
+}
+_LATER = {"residual_yield_force_uncertainty_kN": "weakest.residual_yield_force_uncertainty_kN"}
+_VARIABILITY = {
+    **{
+        name: f"variability.{name}"
+        for name in (
+            "area_std_mm2", "area_cov_percent", "area_skewness", "best_fit", "scale_of_fluctuation_mm",
+            "scale_of_fluctuation_lower_mm", "scale_of_fluctuation_upper_mm", "min_second_moment_percent",
+            "max_eccentricity_percent",
+        )
+    },
+    "pits_per_m2": "variability.pits.per_m2",
+    "mean_pit_depth_mm": "variability.pits.mean_depth_mm",
+}  # fmt: skip
 SITE_COLUMNS = tuple(_SITE)
 CAPACITY_COLUMNS, LOSS_COLUMNS, LOAD_COLUMNS = tuple(_CAPACITY), tuple(_LOSS), (*_LOAD, "cracks_mm")
 HEADER_START = ",".join(list(_SOURCES)[:3])
 
 
 def summary_row(result: Mapping[str, Any], folder: str) -> dict[str, Any]:
+    """Of a `result.json` of any release."""
     zones = result["yield_zones"]
-    return _picked(result, _SOURCES) | {
+    pit: dict[str, Any] = max(result["pits"], key=lambda each: each["depth_mm"], default={})
+    row = _picked(result, _SOURCES) | {
         "pits": len(result["pits"]),
-        "deepest_pit_mm": max((pit["depth_mm"] for pit in result["pits"]), default=None),
+        "deepest_pit_mm": pit.get("depth_mm"),
         "yield_zones": len(zones),
         "yield_zones_length_mm": float(sum(zone["end_mm"] - zone["start_mm"] for zone in zones)),
         "folder": folder,
@@ -118,16 +140,28 @@ def summary_row(result: Mapping[str, Any], folder: str) -> dict[str, Any]:
         **_picked(result, _LOSS),
         **load_columns(result),
         "patches": len(result.get("patches", result["pits"])),
-        **site_columns(result),
+        **_picked(result, _SITE),
+        **_picked(result, _AS_IT_WAS),
+        "severed": bool(result.get("severed_mm")),
+        "deepest_pit_uncertainty_mm": pit.get("depth_uncertainty_mm"),
+        "deepest_pit_is_lower_bound": pit.get("is_lower_bound"),
+        **_picked(result, _LATER),
     }
+    return row | anchored_columns(row) | variability_columns(result)
+
+
+def anchored_columns(row: Mapping[str, Any]) -> dict[str, Any]:
+    """The hook force on the corroded section where that is known, and otherwise the thesis's."""
+    known = "corroded_hook_force" if row.get("corroded_hook_force_kN") is not None else "hook_force"
+    return {f"anchored_force{end}": row.get(known + end) for end in ("_kN", "_uncertainty_kN")}
+
+
+def variability_columns(result: Mapping[str, Any]) -> dict[str, Any]:
+    return _picked(result, _VARIABILITY)
 
 
 def capacity_columns(result: Mapping[str, Any]) -> dict[str, Any]:
     return _picked(result, _CAPACITY)
-
-
-def site_columns(result: Mapping[str, Any]) -> dict[str, Any]:
-    return _picked(result, _SITE)
 
 
 def load_columns(result: Mapping[str, Any]) -> dict[str, Any]:
@@ -141,3 +175,7 @@ def _picked(result: Mapping[str, Any], sources: dict[str, str]) -> dict[str, Any
         column: reduce(lambda part, key: (part or {}).get(key), source.split("."), cast(Any, result))
         for column, source in sources.items()
     }
+
+
+_NO_RESULT: dict[str, Any] = {"yield_zones": [], "pits": [], "notices": [], "provenance": {"settings": {}}}
+COLUMNS = tuple(summary_row(_NO_RESULT, ""))
