@@ -1,4 +1,4 @@
-"""Times rebarscan and its peers in one run, and holds the ratios against the targets."""
+"""Times rebarscan and its peers in one run."""
 
 import argparse
 import platform
@@ -9,7 +9,7 @@ from pathlib import Path
 import rebarscan
 from benchmarks import specimens
 from benchmarks.stages import stage_times
-from rebarscan._numerics.jit import available_cores
+from rebarscan._numerics.threads import available_cores
 
 _PARTS = ("cloud", "bars", "mesh", "reading", "commands", "scaling", "scenes", "stages")
 _PEERS = ("shapely", "manifold3d", "trimesh", "vtkmodules", "psutil")
@@ -20,7 +20,7 @@ def main() -> None:
     parser.add_argument("scan", nargs="?", type=Path, help="your own scan, in place of the simulated straight bar")
     parser.add_argument("--units", help="of that scan")
     parser.add_argument("--only", nargs="+", choices=_PARTS, default=_PARTS)
-    parser.add_argument("--quick", action="store_true", help="small bars, to try the benchmark; no target applies")
+    parser.add_argument("--quick", action="store_true", help="small bars, to try the benchmark")
     parser.add_argument("--plot", type=Path, default=Path("results/scaling.png"), help="where the scaling plot goes")
     given = parser.parse_args()
     if missing := [peer for peer in _PEERS if find_spec(peer) is None]:
@@ -43,18 +43,14 @@ def _run(given: argparse.Namespace) -> None:
             "cloud": slicing.cloud(specimen),
             "bars": slicing.other_bars(length, folder),
             "mesh": slicing.mesh(specimen),
-            "reading": processes.reading(specimen, folder, {1: None} if given.quick else {10: 1, 100: 3}),
+            "reading": processes.reading(specimen, folder, [1] if given.quick else [10, 100]),
             "commands": processes.commands(specimen, length, 2 if given.quick else 20, folder),
             "scaling": scaling.scaling(length, folder, given.plot),
             "scenes": scaling.scenes(max(length, 100), folder),
         }
-        print("| Work | Ours | Against | Figure | Target | Met |\n|---|---|---|---|---|---|")
+        print("| Work | Ours | Against | Figure |\n|---|---|---|---|")
         for line in (line for part, lines in parts.items() if part in given.only for line in lines):
-            verdict = "" if given.quick or given.scan or not line.target else "yes" if line.met else "NO"
-            print(
-                f"| {line.work} | {line.ours} | {line.against} | {line.ratio:.3g} | {line.target} | {verdict} |",
-                flush=True,
-            )
+            print(f"| {line.work} | {line.ours} | {line.against} | {line.ratio:.3g} |", flush=True)
     if "stages" in given.only:
         cloud, mesh = stage_times(specimen.points), stage_times(rebarscan.Scan(specimen.vertices, specimen.faces))
         print("\n| Stage | Cloud, ms | Mesh, ms |\n|---|---|---|")

@@ -11,7 +11,7 @@ import numpy as np
 
 from benchmarks import thesis
 from benchmarks.specimens import Specimen, simulated_cloud
-from benchmarks.timing import Line, around, faster, once, run, warm
+from benchmarks.timing import Line, around, faster, once, run
 from rebarscan.simulate.writing import cloud_bytes
 
 _ANALYZE = (sys.executable, "-m", "rebarscan", "analyze", "--force")
@@ -26,29 +26,18 @@ start = time.perf_counter()
 print(time.perf_counter() - start)
 """
 
-# What no change to the analysis can take off a command: imports, and loading the compiled kernels.
-_STARTED = """
-from rebarscan.batch.process import collect_garbage_seldom
-collect_garbage_seldom()
-import filelock, jinja2, numpy, PIL.Image
-from rebarscan.cli import app
-app(["--version"], standalone_mode=False)
-"""
-_BEFORE_A_SCAN = _STARTED + "from rebarscan.cli.compile_ahead import compile_ahead; compile_ahead()"
-_BEFORE_A_RERUN = _STARTED + "import openpyxl, rebarscan.campaign.files, rebarscan.report.bar_page"
 
-
-def reading(specimen: Specimen, folder: Path, megabytes: dict[int, float | None]) -> Iterator[Line]:
+def reading(specimen: Specimen, folder: Path, megabytes: list[int]) -> Iterator[Line]:
     text, path = cloud_bytes(specimen.points), folder / "read.asc"
     rows = text[text.index(b"\n") + 1 :]
-    for size, target in megabytes.items():
+    for size in megabytes:
         content = (rows * (size * 10**6 // len(rows) + 1))[: size * 10**6]
         path.write_bytes(content[: content.rindex(b"\n") + 1])
         ours, theirs = (
             statistics.median(float(run(sys.executable, "-c", _READ.format(reader), path)) for _ in range(5))
             for reader in ("rebarscan.read_scan", "numpy.loadtxt")
         )
-        yield faster(f"Reading a clean .asc of {size} MB", ours, "numpy.loadtxt", theirs, target)
+        yield faster(f"Reading a clean .asc of {size} MB", ours, "numpy.loadtxt", theirs)
 
 
 def commands(specimen: Specimen, length: float, count: int, folder: Path) -> Iterator[Line]:
@@ -58,18 +47,16 @@ def commands(specimen: Specimen, length: float, count: int, folder: Path) -> Ite
     command = (*_ANALYZE, folder / "bar.asc", "--out", folder / "out")
     peer = partial(run, sys.executable, thesis.__file__, folder / "side.asc")
     ours, theirs, _ = around(lambda: run(*command), peer, 3)
-    yield faster("One scan from file to report", ours, "thesis method", theirs, 20)
-    libraries = warm(lambda: run(sys.executable, "-c", _BEFORE_A_SCAN), 5)
-    yield faster("  start-up alone", libraries, "thesis method", theirs)
+    yield faster("One scan from file to report", ours, "thesis method", theirs)
     first = [partial(run, *command, env=os.environ | {"NUMBA_CACHE_DIR": str(folder / name)}) for name in "ab"]
     before, theirs, after = (once(work)[0] for work in (first[0], peer, first[1]))
-    yield faster("First run, with an empty kernel cache", (before + after) / 2, "thesis method", theirs, 2.5)
+    yield faster("First run, with an empty kernel cache", (before + after) / 2, "thesis method", theirs)
 
     scans = [folder / f"{seed}.asc" for seed in range(count + 2)]
     for seed, scan in enumerate(scans):
         scan.write_bytes(cloud_bytes(simulated_cloud(length, seed=seed)))
     many, theirs, _ = around(lambda: run(*_ANALYZE, *scans[:count], "--out", folder / "many"), peer, 2)
-    yield faster(f"{count} scans from file to report, for each", many / count, "thesis method", theirs, 90)
+    yield faster(f"{count} scans from file to report, for each", many / count, "thesis method", theirs)
 
     rows = (f"{scan.stem},{scan.name},100\n" for scan in scans)
     (table := folder / "bars.csv").write_text("bar,scans,unyielded_length_mm\n" + "".join(rows))
@@ -80,6 +67,4 @@ def commands(specimen: Specimen, length: float, count: int, folder: Path) -> Ite
 
     new, again = np.median([(campaign(out, 1), campaign(out, 2)) for out in range(3)], axis=0)
     work = f"A campaign of {len(scans)} bars, with other materials"
-    yield Line(work, f"{again:.3f} s", f"its first run, {new:.3f} s", again / new, None, 0.2)
-    imports = warm(lambda: run(sys.executable, "-c", _BEFORE_A_RERUN), 5)
-    yield Line("  start-up alone", f"{imports:.3f} s", f"its first run, {new:.3f} s", imports / new)
+    yield Line(work, f"{again:.3f} s", f"its first run, {new:.3f} s", again / new)

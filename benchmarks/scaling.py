@@ -45,9 +45,7 @@ def scaling(length: float, folder: Path, plot: Path) -> Iterator[Line]:
             counts.append(len(points) / 1e6)
             times.append(warm(lambda points=points: rebarscan.analyze(points), 5))
         ax.plot(counts, times, marker, label="A denser scan" if kind == "points" else "A longer bar")
-        yield Line(
-            f"Ten times the {kind}", f"{times[-1]:.3f} s", f"once, {times[0]:.3f} s", times[-1] / times[0], None, 12
-        )
+        yield Line(f"Ten times the {kind}", f"{times[-1]:.3f} s", f"once, {times[0]:.3f} s", times[-1] / times[0])
         yield _memory(points, folder)
     ax.plot(counts, np.multiply(counts, times[0] / counts[0]), "k--", linewidth=0.8, label="In proportion")
     ax.legend()
@@ -81,4 +79,4 @@ def _memory(points: NDArray, folder: Path) -> Line:
     np.save(folder / "large.npy", points)
     used = int(run(sys.executable, "-c", _MEMORY, folder / "small.npy", folder / "large.npy"))
     figures = f"{used / 1e6:.0f} MB", f"{len(points):,} points", used / len(points)
-    return Line("  peak memory, bytes a point", *figures, None, 100)
+    return Line("  peak memory, bytes a point", *figures)

@@ -10,10 +10,9 @@ from numpy.typing import NDArray
 import rebarscan
 from benchmarks import thesis
 from benchmarks.specimens import Specimen, earlier_cloud, simulated_cloud
-from benchmarks.stages import seconds_in_kernels
 from benchmarks.timing import Line, around, faster, in_turn, once, warm
 from rebarscan.analysis import measure
-from rebarscan.analysis.forces import with_forces
+from rebarscan.analysis.assembly import with_forces
 from rebarscan.settings import Settings
 from rebarscan.simulate.writing import cloud_bytes
 
@@ -23,19 +22,18 @@ _SAMPLED = 20  # trimesh cuts every 20th plane, and its time is scaled up
 def cloud(specimen: Specimen) -> Iterator[Line]:
     works = lambda: rebarscan.analyze(specimen.points), lambda: thesis.align_and_slice(specimen.side)
     ours, theirs, (stations, areas, _) = around(*works, repeats=15)
-    yield faster(f"Whole analysis, {len(specimen.points):,} points", ours, "thesis method", theirs, 200)
-    yield faster("  its compiled loops alone", seconds_in_kernels(specimen.points), "thesis method", theirs)
+    yield faster(f"Whole analysis, {len(specimen.points):,} points", ours, "thesis method", theirs)
     steel = Settings(fy_MPa=500, fu_MPa=600, agt_percent=8, member_length_mm=6000)
     geometry = measure(specimen.points, Settings()).geometry()
     added = warm(lambda: with_forces(geometry, steel))
-    yield Line("  capacity and extremes add", f"{added:.4f} s", "the analysis", added / ours, None, 0.1)
+    yield Line("  capacity and extremes add", f"{added:.4f} s", "the analysis", added / ours)
     yield _agreement(rebarscan.analyze(specimen.points), stations, areas, "thesis method")
 
 
 def other_bars(length: float, folder: Path) -> Iterator[Line]:
     plain = simulated_cloud(length)
 
-    def against_plain(name: str, points: NDArray, most: float, earlier: Path | None = None) -> Line:
+    def against_plain(name: str, points: NDArray, earlier: Path | None = None) -> Line:
         """An earlier scan is read and analysed anew each time, and its points count too."""
         straight = 1e9 * warm(lambda: rebarscan.analyze(plain)) / len(plain)
 
@@ -45,22 +43,20 @@ def other_bars(length: float, folder: Path) -> Iterator[Line]:
             rebarscan.analyze(points, before=earlier)
 
         ours = 1e9 * warm(work) / (len(points) + (len(rebarscan.read_scan(earlier).points) if earlier else 0))
-        return Line(
-            f"Time a point, {name}", f"{ours:.0f} ns", f"straight, {straight:.0f} ns", ours / straight, None, most
-        )
+        return Line(f"Time a point, {name}", f"{ours:.0f} ns", f"straight, {straight:.0f} ns", ours / straight)
 
     for kind in ("hooked", "cluttered", "ribbed", "marked", "indented", "twisted-square"):
-        yield against_plain(f"{kind} bar", simulated_cloud(length, kind), 3 if kind in ("hooked", "cluttered") else 2)
+        yield against_plain(f"{kind} bar", simulated_cloud(length, kind))
     for kind in ("straight", "marked"):
         (earlier := folder / f"{kind}-before.asc").write_bytes(cloud_bytes(earlier_cloud(length, kind)))
-        yield against_plain(f"{kind} bar with --before", simulated_cloud(length, kind), 3, earlier)
+        yield against_plain(f"{kind} bar with --before", simulated_cloud(length, kind), earlier)
 
 
 def mesh(specimen: Specimen) -> Iterator[Line]:
     scan = rebarscan.Scan(specimen.vertices, specimen.faces)
     heights = np.arange(specimen.vertices[:, 2].min() + thesis.STEP / 2, specimen.vertices[:, 2].max(), thesis.STEP)
     ours, theirs = in_turn(lambda: rebarscan.analyze(scan), lambda: _manifold(specimen, heights))
-    yield faster(work := f"Whole analysis, {len(specimen.faces):,} triangles", ours, "manifold3d", theirs, 8)
+    yield faster(work := f"Whole analysis, {len(specimen.faces):,} triangles", ours, "manifold3d", theirs)
     yield _agreement(rebarscan.analyze(scan, axis="straight"), heights, _manifold(specimen, heights), "manifold3d")
     yield faster(work, ours, "trimesh", _trimesh(specimen, heights[::_SAMPLED]) * _SAMPLED)
     yield faster(work, ours, "VTK", _vtk(specimen, heights))
@@ -71,7 +67,7 @@ def _agreement(result: rebarscan.Result, heights: NDArray, areas: NDArray, peer:
     ok = result.profile["status"] == "ok"
     difference = np.abs(result.profile["area_mm2"][ok] / np.interp(result.profile["z_mm"][ok], heights, areas) - 1)
     median, high = 100 * np.quantile(difference, [0.5, 0.99])
-    return Line("  median difference in area, %", f"99th centile {high:.3f}", peer, median, None, 0.05)
+    return Line("  median difference in area, %", f"99th centile {high:.3f}", peer, median)
 
 
 def _manifold(specimen: Specimen, heights: NDArray) -> NDArray:

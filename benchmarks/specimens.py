@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 
 import rebarscan
 from rebarscan._numerics.tubes import tube_faces
-from rebarscan.analysis.skin import principal_axes
-from rebarscan.centreline import Fate
+from rebarscan.fate import Fate
+from rebarscan.findings.skin import principal_axes
 from rebarscan.simulate import Bar, Rust, Scanner
 from rebarscan.simulate.site import Opening, tray_cloud
 from rebarscan.simulate.specimens import PATTERNS, as_rolled, sample_bar, with_pattern

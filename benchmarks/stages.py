@@ -8,8 +8,6 @@ from typing import Any
 from unittest.mock import patch
 
 import rebarscan
-from benchmarks.timing import once
-from rebarscan._numerics.jit import Kernel, limited_threads
 from rebarscan.analysis import pipeline, survey
 from rebarscan.comparison import ComparedBar
 from rebarscan.surface import scanned
@@ -20,11 +18,11 @@ _STAGES = (
     ("Find the bar", survey, "find_bars"),
     ("Fit the centreline", pipeline, "settle_axis"),
     ("Polar coordinates", scanned, "unroll"),
-    ("Find the cut ends", scanned, "find_end"),
+    ("Find the cut ends", scanned, "follow_to_end"),
     ("Clean and re-mesh", scanned, "clean_surface"),
-    ("Fit the bar with a free size, and slice meanwhile", pipeline.RolledBar, "fitted_to"),
+    ("Fit the bar with a free size, and look for covers", pipeline, "bare_steel"),
     ("Refine its pattern", pipeline, "compare"),
-    ("Read the strain", pipeline, "read_strain"),
+    ("Read the strain, and slice meanwhile", pipeline, "read_strain"),
     ("Fit the intact surface to that strain", ComparedBar, "intact_surface"),
     ("Corrosion and pits", pipeline, "assess"),
     ("Forces and profile", pipeline, "build_result"),
@@ -52,18 +50,3 @@ def stage_times(source: Any, repeats: int = 9) -> dict[str, float]:
             timed("Total", rebarscan.analyze)(source)
     total = spent.pop("Total")
     return {**spent, "The rest": total - spent.total(), "Total": total}
-
-
-def seconds_in_kernels(source: Any, repeats: int = 9) -> float:
-    """What would be left of an analysis, on one core, if Python and NumPy took no time."""
-    spent, call = list[float](), Kernel.__call__
-
-    def timed(*arguments: Any) -> Any:
-        seconds, value = once(lambda: call(*arguments))
-        spent.append(seconds)
-        return value
-
-    with patch.object(Kernel, "__call__", timed), limited_threads(1):
-        for _ in range(repeats):
-            rebarscan.analyze(source)
-    return sum(spent) / repeats

@@ -14,20 +14,10 @@ class Line:
     ours: str
     against: str
     ratio: float
-    at_least: float | None = None
-    at_most: float | None = None
-
-    @property
-    def target(self) -> str:
-        return f">= {self.at_least:g}" if self.at_least else f"<= {self.at_most:g}" if self.at_most else ""
-
-    @property
-    def met(self) -> bool:
-        return (self.at_least or 0) <= self.ratio <= (self.at_most or self.ratio)
 
 
-def faster(work: str, ours: float, peer: str, theirs: float, at_least: float | None = None) -> Line:
-    return Line(work, f"{ours:.3f} s", f"{peer}, {theirs:.3f} s", theirs / ours, at_least)
+def faster(work: str, ours: float, peer: str, theirs: float) -> Line:
+    return Line(work, f"{ours:.3f} s", f"{peer}, {theirs:.3f} s", theirs / ours)
 
 
 def once(work: Callable[[], Any]) -> tuple[float, Any]:

@@ -19,9 +19,13 @@ posix_only = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals 
 
 
 def call(*arguments):
-    """The exit status. Output goes to capsys, and a refusal of the whole run is raised."""
+    """The exit status. Output goes to capsys, and a refusal of the whole run is raised.
+
+    It starts no worker processes unless asked to, as the tests already fill the cores.
+    """
+    is_left_open = arguments[:1] in (("analyze",), ("campaign",)) and not {"--jobs", "--scheduler"} & {*arguments}
     try:
-        app([str(argument) for argument in arguments])
+        app([str(argument) for argument in (*arguments[:1], *("--jobs", 1) * is_left_open, *arguments[1:])])
     except SystemExit as stop:
         return stop.code
     raise RebarScanError("the command did not exit")

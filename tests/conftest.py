@@ -1,3 +1,4 @@
+import functools
 import os
 import shutil
 import subprocess
@@ -20,6 +21,17 @@ settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("seeded")
+
+_simulate_cloud = functools.lru_cache(maxsize=40)(Scanner.cloud)
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _each_cloud_is_made_once():
+    """Simulating a scan takes longer than analysing it, and many tests share one."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(Scanner, "cloud", lambda scanner, bar: _simulate_cloud(scanner, bar).copy())
+        yield
+
 
 FAIL_ON_SKIP = bool(os.environ.get("REBARSCAN_FAIL_ON_SKIP"))
 

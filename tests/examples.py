@@ -7,7 +7,7 @@ from pathlib import Path
 
 from tests.commands import ROOT, call
 
-_ONLY_IN_EXTRAS = ("pandas", "shapely", "open3d", "pye57", "dask", "distributed", "structuralcodes", "IPython")
+_ONLY_IN_EXTRAS = ("pandas", "matio", "open3d", "pye57", "dask", "distributed", "structuralcodes", "IPython")
 _FORM = re.compile(r"\b(SCAN|TABLE|OUT|SHARED)")  # such a line shows a form, and is no example
 
 
@@ -29,8 +29,7 @@ if __name__ == "__main__":
     for page in (ROOT / name for name in sys.argv[1:]):
         for arguments in commands(page, Path()):
             print("$ rebarscan", *arguments, flush=True)
-            alone = ["--jobs", "1"] * (arguments[0] in ("analyze", "campaign"))  # a worker would have the extras
-            assert arguments[0] == "review" or call(*arguments, *alone) == 0
+            assert arguments[0] == "review" or call(*arguments) == 0
         for code in re.findall("```python\n(.*?)```", page.read_text("utf-8"), re.DOTALL):
             print("$ python", flush=True)
             exec(code, {})

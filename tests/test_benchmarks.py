@@ -1,11 +1,13 @@
 """The peer must be right, or being faster than it would mean nothing. No time is asserted here."""
 
+import runpy
+
 import numpy as np
 import pytest
 import trimesh
 from scipy.spatial.transform import Rotation
 
-from benchmarks import specimens, thesis
+from benchmarks import ablation, specimens, thesis
 from benchmarks.stages import stage_times
 from rebarscan.simulate import Bar, Leg, Scanner
 
@@ -25,3 +27,10 @@ def test_a_users_scan_becomes_a_closed_mesh_and_passes_every_stage(scan_file, sh
     assert solid.volume == pytest.approx(short_bar.areas(np.arange(0.5, 120)).sum(), rel=0.015)  # less the two cut ends
     idle = [stage for stage, seconds in stage_times(specimen.points, 1).items() if seconds == 0]
     assert idle == ["Spread points over the faces"]
+
+
+def test_an_ablation_changes_one_number_in_a_copy_and_refuses_an_unknown_one(tmp_path):
+    ablation.copy_with_change("strain.STRAIN_STEP=0.001", tmp_path)
+    assert runpy.run_path(tmp_path / "rebarscan/strain/priors.py")["STRAINS"][1] == 0.001
+    with pytest.raises(ValueError, match=r"has no STRAIN$"):
+        ablation.copy_with_change("strain.STRAIN=1", tmp_path)

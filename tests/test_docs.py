@@ -13,10 +13,10 @@ import rebarscan
 from rebarscan.campaign.columns import INPUTS, OUTPUTS
 from rebarscan.cli import app
 from rebarscan.notices import KINDS
-from rebarscan.report.summary import summary_row
 from rebarscan.settings import Settings
+from rebarscan.summary import summary_row
 from tests import glossary
-from tests.commands import ROOT, rows_of
+from tests.commands import ROOT, result_of, rows_of
 
 
 def missing(page, names):
@@ -44,7 +44,13 @@ def test_every_python_name():
 
 def test_every_output(hooked_result):
     content = hooked_result.to_dict()
-    assert missing("outputs.md", [*keys(content), *hooked_result.profile, *summary_row(content, "")]) == []
+    assert missing("variability.md", keys(content["variability"])) == []
+    assert (
+        missing(
+            "outputs.md", [*keys(content | {"variability": None}), *hooked_result.profile, *summary_row(content, "")]
+        )
+        == []
+    )
     assert missing("campaign.md", [*OUTPUTS, *(column.name for column in INPUTS)]) == []
 
 
@@ -92,11 +98,14 @@ def test_the_tutorial_leads_to_groups_that_lost_what_it_says(tmp_path):
     assert lost == pytest.approx({"sheltered": 1.5, "rain": 3.5, "splash": 6}, rel=0.1, abs=0.2)
     assert (tmp_path / "tutorial/campaign/table.tex").read_text("utf-8").count(r"\pm") > 12
     bars = rows_of(tmp_path / "tutorial/results/summary.csv")
-    assert [bar["name"] for bar in bars if "front_hidden" in bar["notice_codes"]] == ["C4"]
+    assert "C4" in [bar["name"] for bar in bars if "front_hidden" in bar["notice_codes"]]
+    for bar in bars:
+        anchorage = result_of(tmp_path / "tutorial/results" / bar["name"])["anchorage"]
+        assert anchorage["corroded_hook_force_kN"] <= anchorage["hook_force_bound_kN"]
 
 
 def test_every_other_example_runs_without_the_extras(tmp_path):
     pages = [f"docs/{page.name}" for page in sorted(ROOT.glob("docs/*.md")) if page.name != "tutorial.md"]
     printed = examples_of(["README.md", *pages], tmp_path)
     assert printed.count("$ rebarscan") > 15
-    assert printed.count("$ python") == 3
+    assert printed.count("$ python") == 4

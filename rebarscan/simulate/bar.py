@@ -1,6 +1,7 @@
 """A bar of known geometry: a radius ρ(station, angle) swept along straight and circular legs. Lengths in mm."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -9,6 +10,7 @@ from scipy import ndimage
 from scipy.spatial.transform import Rotation
 
 from rebarscan._numerics.arrays import Array
+from rebarscan.simulate.covers import Covering
 from rebarscan.simulate.load import STEP, Load, Pulled
 from rebarscan.simulate.relief import ReliefSheet, angle_from, ease
 from rebarscan.simulate.ribs import Ribs
@@ -102,6 +104,20 @@ class Neck:
 
 
 @dataclass(frozen=True)
+class Severance:
+    """Corrosion has eaten through the bar. Each piece narrows to a point over about `taper`."""
+
+    station: float
+    taper: float = 25.0
+    gap: float = 2.0
+
+    def left(self, station: Array) -> Array:
+        """The share of the radius."""
+        away = np.maximum(np.abs(station - self.station) - self.gap / 2, 0)
+        return np.asarray(np.sqrt(ease(away / self.taper) * 0.9 + 0.1 * np.minimum(away / self.taper, 1)))
+
+
+@dataclass(frozen=True)
 class Grip:
     """Two jaws with sharp teeth, from the bar's start. The bar ends in a fracture."""
 
@@ -126,6 +142,8 @@ class Bar:
     load: Load | None = None
     dents: tuple[Dent, ...] = ()
     rust: Rust | None = None
+    severance: Severance | None = None
+    covers: tuple[Covering, ...] = ()
     ribs: Ribs | None = None
     square: bool = False  # with rounded corners, and the area of that diameter
     ovality: float = 0.008  # of the radius
@@ -177,7 +195,8 @@ class Bar:
 
     def before(self) -> "Bar":
         """As it was before it corroded or yielded. It keeps its length, so this bar is a piece of it."""
-        return replace(self, pits=(), patches=(), zones=(), neck=None, grip=None, rust=None, load=None, dents=())
+        sound = replace(self, pits=(), patches=(), rust=None, severance=None, dents=(), covers=())
+        return replace(sound, zones=(), neck=None, grip=None, load=None)
 
     def rolled_radius(self, station: Array, angle: Array) -> Array:
         """The surface as it left the mill."""
@@ -220,11 +239,26 @@ class Bar:
         where = [stations[hit] / 1.2, angles[hit] / (2 * np.pi) * self._pit_floor.shape[1]]
         texture = ndimage.map_coordinates(self._pit_floor, where, mode="grid-wrap")
         depth[hit] += np.minimum(roughness[hit], depth[hit] / 3) * np.clip(texture, -3, 3)
-        return depth if self.rust is None else np.maximum(depth, self.sheet.at(self._rust_depth, station, angle))
+        if self.rust:
+            depth = np.maximum(depth, self.sheet.at(self._rust_depth, station, angle))
+        for covering in self.covers:
+            depth *= 1 - covering.shields(station, angle, self.diameter / 2)
+        if self.severance:
+            left, rough = self.severance.left(stations), self.sheet.at(self._mill_scale, station, angle)
+            depth += (self.rolled_radius(station, angle) - depth) * (1 - left) * (1 + 0.06 * left * rough)
+        return depth
 
     def radius(self, station: Array, angle: Array) -> Array:
-        """The surface as scanned: corroded, then stretched at constant volume, bent and cut."""
+        """The surface of the steel: corroded, then stretched at constant volume, bent and cut."""
         return self.deformed(self.rolled_radius(station, angle) - self.depth_lost(station, angle), station, angle)
+
+    def outer_radius(self, station: Array, angle: Array) -> Array:
+        """The surface as scanned: that of the steel, or of what covers it."""
+        radius = self.radius(station, angle)
+        for cover, face in zip(self.covers, self._faces_of_covers, strict=True):
+            is_covered = cover.inside(station, angle, self.diameter / 2) > 0
+            radius = np.maximum(radius, self.sheet.at(face, station, angle) * is_covered)
+        return radius
 
     def deformed(self, corroded: Array, station: Array, angle: Array) -> Array:
         radius = corroded / np.sqrt(1 + self.strain(station))
@@ -272,7 +306,17 @@ class Bar:
     @cached_property
     def _rust_depth(self) -> Array:
         assert self.rust
-        return self.rust.depth(self.sheet, np.random.default_rng([self.seed, 9]))
+        draw = np.random.default_rng([self.seed, 9])
+        return self.rust.depth(self.sheet, lambda: self._on_sheet(self.rolled_radius), draw)
+
+    @cached_property
+    def _faces_of_covers(self) -> list[Array]:
+        draw = np.random.default_rng([self.seed, 14])
+        return [cover.outside(self.sheet, self._on_sheet(self.radius), draw) for cover in self.covers]
+
+    def _on_sheet(self, radius: Callable[[Array, Array], Array]) -> Array:
+        along, around = self.sheet.coordinates
+        return radius(*np.broadcast_arrays(np.minimum(along, self.length), around * 2 / self.diameter))
 
     @cached_property
     def _pit_floor(self) -> Array:

@@ -9,7 +9,7 @@ from scipy import fft, ndimage
 
 from rebarscan._numerics.arrays import Array
 
-_CELL = 0.25  # mm
+CELL = 0.25  # mm
 
 
 def ease(x: Array) -> Array:
@@ -31,12 +31,12 @@ class ReliefSheet:
 
     @property
     def shape(self) -> tuple[int, int]:
-        return fft.next_fast_len(int(self.length / _CELL) + 2), round(np.pi * self.diameter / _CELL)
+        return fft.next_fast_len(int(self.length / CELL) + 2), round(np.pi * self.diameter / CELL)
 
     @property
     def coordinates(self) -> tuple[Array, Array]:
         """Along (rows, 1) and around (columns,), in mm."""
-        return _CELL * np.arange(self.shape[0])[:, None], np.arange(self.shape[1]) * self.girth / self.shape[1]
+        return CELL * np.arange(self.shape[0])[:, None], np.arange(self.shape[1]) * self.girth / self.shape[1]
 
     @property
     def girth(self) -> float:
@@ -47,11 +47,11 @@ class ReliefSheet:
 
     def noise(self, draw: np.random.Generator, longest: float, shortest: float, stretch: float = 1) -> Array:
         """Self-affine relief of unit variance between two wavelengths, drawn out along the bar by `stretch`."""
-        waves = np.hypot(stretch * fft.fftfreq(self.shape[0], _CELL)[:, None], fft.rfftfreq(self.shape[1], _CELL))
+        waves = np.hypot(stretch * fft.fftfreq(self.shape[0], CELL)[:, None], fft.rfftfreq(self.shape[1], CELL))
         gain = (1 + (waves * longest) ** 2) ** -0.85 / (1 + (waves * shortest) ** 4)
         relief = fft.irfft2(fft.rfft2(draw.normal(size=self.shape)) * gain, self.shape)
         return np.asarray((relief - relief.mean()) / relief.std())
 
     def at(self, relief: Array, station: Array, angle: Array) -> Array:
-        where = [np.clip(station, 0, self.length) / _CELL, angle / (2 * np.pi) * self.shape[1]]
+        where = [np.clip(station, 0, self.length) / CELL, angle / (2 * np.pi) * self.shape[1]]
         return np.asarray(ndimage.map_coordinates(relief, np.broadcast_arrays(*where), order=1, mode="grid-wrap"))

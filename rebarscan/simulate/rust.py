@@ -1,13 +1,16 @@
 """Corrosion, by processes that leave unlike surfaces. Each gives the depth lost over a `ReliefSheet`."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import ndimage
 
 from rebarscan._numerics.arrays import Array
-from rebarscan.simulate.relief import ReliefSheet, ease
+from rebarscan.simulate.relief import CELL, ReliefSheet, ease
 
-PROCESSES = ("spreading", "pitting", "waist", "even")
+PROCESSES = ("spreading", "pitting", "waist", "even", "worn")
+_ROUNDING = 0.5  # mm; a crest of that radius dissolves twice as fast as a flat
 
 
 @dataclass(frozen=True)
@@ -16,7 +19,10 @@ class Rust:
     loss: float  # share of the area, on average over the bar
     cover: float = 0.5  # share of the surface
 
-    def depth(self, sheet: ReliefSheet, draw: np.random.Generator) -> Array:
+    def depth(self, sheet: ReliefSheet, rolled: Callable[[], Array], draw: np.random.Generator) -> Array:
+        """`rolled` gives the radius before corrosion."""
+        if self.process == "worn":
+            return _worn(sheet, rolled(), self.loss, draw)
         process = {"spreading": _spreading, "pitting": _pitting, "waist": _waist, "even": _even}[self.process]
         radius, along = sheet.diameter / 2, sheet.coordinates[0][:, 0]
         depth = process(sheet, self.cover, draw)
@@ -79,3 +85,15 @@ def _even(sheet: ReliefSheet, cover: float, draw: np.random.Generator) -> Array:
     inward = half - np.abs(along + sheet.noise(draw, 20, 3) - middle)
     bare = ease(inward / draw.uniform(3, 16) + 0.5) if cover < 1 else 1
     return np.asarray(bare * (1 + draw.uniform(0.05, 0.12) * sheet.noise(draw, 15, 1)))
+
+
+def _worn(sheet: ReliefSheet, rolled: Array, loss: float, draw: np.random.Generator) -> Array:
+    """All of the surface recedes along its normal, and fastest where it is convex, so the ribs round off and go."""
+    rate = np.exp(0.25 * sheet.noise(draw, 30, 3, 2) + 0.25 * sheet.noise(draw, 5, 0.9, 1.5))
+    radius, step, modes = rolled.copy(), 0.02, ("nearest", "wrap")
+    on_bar = sheet.coordinates[0][:, 0] <= sheet.length
+    while (radius[on_bar] ** 2).mean() > (1 - loss) * (rolled[on_bar] ** 2).mean():
+        slope = ndimage.gaussian_gradient_magnitude(radius, 1, mode=modes) / CELL
+        evened = ndimage.gaussian_filter(radius, np.sqrt(2 * _ROUNDING * step) / CELL, mode=modes)
+        radius = np.clip(evened - step * rate * np.hypot(1, slope), 0.1 * sheet.diameter, radius)
+    return np.asarray(rolled - radius)

@@ -62,11 +62,11 @@ class Scanner:
         station, angle = (grid.ravel() for grid in np.meshgrid(rows, np.arange(columns) * 2 * np.pi / columns))
         station = station + self.jitter * self.spacing[0] * draw.uniform(-0.5, 0.5, station.size)
         angle = angle + self.jitter * 2 * np.pi / columns * draw.uniform(-0.5, 0.5, angle.size)
-        radius = bar.radius(station, angle)
+        radius = bar.outer_radius(station, angle)
         first, last = _cut_planes(bar, radius * np.cos(angle))
-        seen = (station >= first) & (station <= last)
+        seen = (station >= first) & (station <= last) & (radius > 1e-6)
         if np.isfinite(self.steepest_flank):
-            seen &= np.abs(bar.radius(station + 0.01, angle) - radius) < 0.01 * self.steepest_flank
+            seen &= np.abs(bar.outer_radius(station + 0.01, angle) - radius) < 0.01 * self.steepest_flank
         if self.thinning:
             seen &= draw.random(len(seen)) < np.prod(self.spacing) / self._facet_sides(bar, station, angle, radius) ** 2
         shadows = [Hole(at - 7, at + 7, 270, 36) for at in self.supports] + [Hole(a - 6, a + 6) for a in self.clamps]
@@ -83,7 +83,8 @@ class Scanner:
         columns = round(np.pi * bar.diameter / self.spacing[1])
         rows = np.linspace(0, bar.length, round(bar.length / self.spacing[0]) + 1)
         station, angle = (g.ravel() for g in np.meshgrid(rows, np.arange(columns) * 2 * np.pi / columns, indexing="ij"))
-        radius = bar.radius(station, angle) + np.random.default_rng([self.seed, 3]).normal(0, self.noise, station.size)
+        radius = bar.outer_radius(station, angle)
+        radius += np.random.default_rng([self.seed, 3]).normal(0, self.noise, station.size)
         vertices = _from_polar(bar, station, angle, radius + self._false_height(bar, station, angle))
         if self.cut_faces:
             vertices = np.vstack([vertices, bar.place(rows[[0, -1]], np.zeros(2), np.zeros(2))])
@@ -130,11 +131,11 @@ class Scanner:
     def _cut_face(self, bar: Bar, end: int, draw: np.random.Generator) -> Array:
         count = self._count(np.pi * bar.diameter**2 / 4)
         angle = draw.uniform(0, 2 * np.pi, count)
-        radius = bar.radius(np.full(count, end * bar.length), angle) * draw.random(count) ** 0.5
+        radius = bar.outer_radius(np.full(count, end * bar.length), angle) * draw.random(count) ** 0.5
         station = _cut_planes(bar, radius * np.cos(angle))[end] + draw.normal(0, self.noise, count)
         if end and bar.grip:  # a cone, with a torn top
             station += np.minimum(radius.max() - radius, 0.12 * bar.diameter) + draw.normal(0, 0.08, count)
-        return _from_polar(bar, station, angle, radius)
+        return _from_polar(bar, station, angle, radius)[radius > 1e-6]  # a pointed end has no face
 
     def _clutter(self, bar: Bar, draw: np.random.Generator) -> list[Array]:
         radius = bar.diameter / 2

@@ -55,6 +55,9 @@ def true_figures(bar: Bar, opening: Opening | None = None) -> dict[str, Any]:
             "area_reduction_percent": 100 * (1 - 1 / (1 + float(bar.strain(np.array(bar.length))))),
         },
         "rib_pitch_mm": (ribs.pitch + (ribs.second_pitch or ribs.pitch)) / 2 if ribs and ribs.rows else None,
+        "covers_mm": [[max(cover.start, 0), min(cover.end, bar.length)] for cover in bar.covers],
+        "severed_mm": bar.severance and bar.severance.station,
+        "original_mass_g": 7.85e-3 * float(np.mean(rolled_area * length)) * bar.length,
         "mass_g": 7.85e-3 * np.pi * float((bar.deformed(rolled - depth, station, angle) ** 2).mean()) * bar.length,
     }
 

@@ -12,12 +12,12 @@ import numpy as np
 from joblib import Parallel, delayed
 
 import rebarscan
-from rebarscan._numerics.jit import limited_threads
+from rebarscan._numerics.threads import limited_threads
 from rebarscan.notices import doubted_figures
 from rebarscan.simulate import Leg
 from rebarscan.simulate.specimens import with_zone
 from rebarscan.simulate.writing import cloud_bytes
-from tests.validation import natural
+from tests.validation import natural, software
 
 FIGURES = ("nominal area, %", "mean corrosion, points", "peak corrosion, points", "deepest pit, mm")
 
@@ -59,7 +59,23 @@ def covered(seed, cover, with_reference=False):
         return case, rebarscan.analyze(case.scan(), reference=path)
 
 
+def exported(seed, ribbed=False, **software_does):
+    """The vertices of a mesh of 0.25 mm, after its software has smoothed or thinned it."""
+    case = patchy(seed, ribbed=ribbed)
+    return case, rebarscan.analyze(software.edited(*case.scanner.mesh(case.bar), **software_does))
+
+
+EXPORTS = {
+    "As measured": {},
+    "Smoothed twice": {"smoothing": 2},
+    "Smoothed 10 times": {"smoothing": 10},
+    "Smoothed 40 times": {"smoothing": 40},
+    "Thinned to 10 %, vertices": {"kept": 0.1},
+    "Thinned to 3 %, vertices": {"kept": 0.03},
+    "Thinned to 3 %, mesh": {"kept": 0.03, "with_faces": True},
+}
 TABLES = {
+    "Export, ribbed bar": {name: (exported, {"ribbed": True, **does}) for name, does in EXPORTS.items()},
     "Spacing": {
         f"{step} mm{', ribbed' * ribbed}": (scanned, {"spacing": (step, step), "ribbed": ribbed})
         for ribbed in (False, True)

@@ -122,9 +122,7 @@ def errors(case, result):
         )
         if read and read.yielded_bond_stress_MPa is not None:
             size, interval = read.yielded_bond_stress_MPa / bond - 1, read.yielded_bond_stress_uncertainty_MPa / bond
-            found["bond where yielded, %"] = Error(
-                100 * size, max(35, 100 * interval * (not truth["hook"])), "load", 100 * interval
-            )
+            found["bond where yielded, %"] = Error(100 * size, 35, "load", 100 * interval)
         if truth["hook"]:
             size = (anchorage.corroded_hook_force_kN or 0) - pull["hook_force_kN"]
             found["hook force, kN"] = Error(size, 1.3, "hook_force", anchorage.corroded_hook_force_uncertainty_kN)

@@ -5,9 +5,9 @@ Samples are cut from the true profile of a long simulated bar, so this tries the
 
 import numpy as np
 
-from rebarscan.analysis.extremes import extremes_of
-from rebarscan.analysis.residual import ResidualBar, Slices
 from rebarscan.damage.nominal import nominal_of
+from rebarscan.forces.extremes import extremes_of
+from rebarscan.forces.residual import ResidualBar, Slices
 from rebarscan.settings import Settings
 from rebarscan.simulate import Bar, Leg, Rust
 from rebarscan.simulate.bar import Pit

@@ -6,11 +6,11 @@ import numpy as np
 from joblib import Parallel, delayed
 
 from rebarscan import RebarScanError
-from rebarscan._numerics.jit import limited_threads
-from tests.validation import cases, coverage, loaded, natural, rolled, site
+from rebarscan._numerics.threads import limited_threads
+from tests.validation import cases, coverage, loaded, natural, rolled, site, worn
 
-GROUPS = {"natural": natural, "loaded": loaded, "rolled": rolled, "site": site}
-TRIALS_PER_SEED, FIELD_PER_SEED = 40, {"natural": 5, "loaded": 3, "rolled": 2, "site": 3}
+GROUPS = {"natural": natural, "loaded": loaded, "rolled": rolled, "site": site, "worn": worn}
+TRIALS_PER_SEED, FIELD_PER_SEED = 40, {"natural": 5, "loaded": 3, "rolled": 2, "site": 3, "worn": 2}
 
 
 def measured(name, seed):
@@ -55,12 +55,23 @@ def field_trial(group, kind, seed):
         return kind, seed, None, str(error)
 
 
+def print_score(seeds):
+    """The cells of one row of `benchmarks.ablation`. A bar that is refused is not right."""
+    bars = [(group, kind, seed) for group in GROUPS for kind in GROUPS[group].KINDS for seed in seeds]
+    runs = [run[2:] for run in Parallel(-1)(delayed(field_trial)(*bar) for bar in bars) if run[2] is not None]
+    right = sum(not any(error.is_wrong for error in found.values()) for found, _ in runs)
+    doubted, misled = sum(bool(run[1]) for run in runs), sum(bool(natural.misleading(*run)) for run in runs)
+    stated = [error for found, _ in runs for error in found.values() if error.interval is not None]
+    missed = sum(abs(error.size) > error.interval for error in stated)
+    print(f"{right} of {len(bars)} | {doubted} | {misled} | {missed} of {len(stated)}")
+
+
 def print_field(group, seeds):
     numbers = [100 * seed + number for seed in seeds for number in range(FIELD_PER_SEED[group])]
     kinds = GROUPS[group].KINDS
     runs = Parallel(-1)(delayed(field_trial)(group, kind, number) for kind in kinds for number in numbers)
     refused, runs = [run for run in runs if run[2] is None], [run for run in runs if run[2] is not None]
-    main = "lost mass, points" if group == "loaded" else "mean corrosion, points"
+    main = "lost mass, points" if group in ("loaded", "worn") else "mean corrosion, points"
     print(
         f"\n| Kind | Right | In doubt | Misleading | {main.capitalize()}: bias / RMS error / interval |\n{'|---' * 5}|"
     )

@@ -1,8 +1,10 @@
 import numpy as np
+import pytest
 
 from tests.validation.coverage import trial
 
 
+@pytest.mark.survey
 def test_intervals_hold_the_truth_about_as_often_as_they_claim():
     trials = [trial(seed) for seed in range(24)]
     for figure in trials[0]:

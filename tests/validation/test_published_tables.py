@@ -32,7 +32,7 @@ def test_gullspang_statistics():
     campaign = rebarscan.analyze_campaign(ROOT / "examples/gullspang.csv")
     means = {row["quantity"]: row["mean"] for row in campaign.means if row["casting"] == "all"}
     assert (means["bbk04_ratio"], means["marques_jirsa_ratio"]) == pytest.approx((0.828, 0.628), abs=0.001)
-    assert len(campaign.correlations) == 3
+    assert len(campaign.correlations) == 5
     for row in campaign.correlations:
         expected = stats.pearsonr(*([bar[row[key]] for bar in campaign.bars] for key in ("quantity", "against")))
         assert (row["r"], row["p"]) == pytest.approx(tuple(expected))

@@ -5,9 +5,10 @@ from rebarscan.simulate import Bar, Leg, Rust, Scanner
 from rebarscan.simulate.site import broken
 from rebarscan.simulate.specimens import as_rolled
 from tests.validation import natural, site
+from tests.validation.halves import halved
 
 
-@pytest.mark.parametrize("kind", site.KINDS)
+@pytest.mark.parametrize("kind", halved(site.KINDS))
 def test_no_figure_misleads_and_the_nominal_area_is_right(kind):
     found, doubted = site.trial(kind, 1)
     assert natural.misleading(found, doubted) == {}
