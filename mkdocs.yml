@@ -26,4 +26,4 @@ nav:
   - index.md
   - Guides: [tutorial.md, scanning.md, glossary.md]
   - Reference: [commands.md, formats.md, outputs.md, notices.md, campaign.md, python.md, reference.md]
-  - Background: [method.md, capacity.md, validation.md, thesis.md, benchmarks.md, development.md]
+  - Background: [method.md, capacity.md, variability.md, validation.md, thesis.md, benchmarks.md, development.md]
