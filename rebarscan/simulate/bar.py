@@ -102,6 +102,9 @@ class Neck:
     strain: float
     length: float
 
+    def strain_at(self, station: Array) -> Array:
+        return np.asarray(self.strain * np.exp(-(((station - self.station) / self.length) ** 2)))
+
 
 @dataclass(frozen=True)
 class Severance:
@@ -184,7 +187,7 @@ class Bar:
         if self.load:
             strain = strain + np.interp(station, self.pulled.stations, self.pulled.strain)
         if self.neck:
-            strain = strain + self.neck.strain * np.exp(-(((station - self.neck.station) / self.neck.length) ** 2))
+            strain = strain + self.neck.strain_at(station)
         return np.asarray(strain)
 
     def unstretched(self, station: Array) -> Array:

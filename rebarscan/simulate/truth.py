@@ -10,10 +10,14 @@ from rebarscan.simulate.bar import PROOF_STRAIN, Bar
 from rebarscan.simulate.site import Opening
 
 _HOOK_DEG, _STRAIGHT_DEG = 60, 2
+_NECKED = 0.06  # the strain, beyond the even one, that takes 3 % off the width
 
 
 def true_figures(bar: Bar, opening: Opening | None = None) -> dict[str, Any]:
-    """Stations count from the start of the first leg. Corrosion is over the unyielded bar between its cut ends."""
+    """Stations count from the start of the first leg.
+
+    Corrosion is over the unyielded bar between its cut ends, or over all of a broken specimen but its neck.
+    """
     stations = np.arange(0.1, bar.length, 0.2)
     station, angle = np.meshgrid(stations, np.linspace(0, 2 * np.pi, 360, endpoint=False), indexing="ij", sparse=True)
     rolled, depth = bar.rolled_radius(station, angle), bar.depth_lost(station, angle)
@@ -21,7 +25,8 @@ def true_figures(bar: Bar, opening: Opening | None = None) -> dict[str, Any]:
     limit = (
         PROOF_STRAIN if any(zone.gradual for zone in bar.zones) or (bar.load and not bar.load.steel.plateau) else 1e-4
     )
-    sound = (bar.strain(stations) < limit) & (stations > first) & (stations < bar.length - last)
+    counts = bar.neck.strain_at(stations) < _NECKED if bar.neck and bar.grip else bar.strain(stations) < limit
+    sound = counts & (stations > first) & (stations < bar.length - last)
     among = sound if sound.any() else np.ones_like(sound)
     rolled_area, left = np.pi * (rolled**2).mean(axis=1), np.pi * ((rolled - depth) ** 2).mean(axis=1)
     outline = rolled[among] * np.exp(1j * angle)
