@@ -29,7 +29,7 @@ class History:
     loaded: float  # the probability that it carried any
     allowed: Array  # (rings, STRAINS): the weight of each strain
     even_allowed: Array  # the weight of even loss
-    breaks: Array  # a known zone ends here, whatever the load did
+    breaks: Array  # the probability that the force jumps here: at the end of a known zone, or of a machine's jaws
     friction: Array  # the logarithm of the share of the force that a hook has taken off
     is_cut_at_crack: bool
 
@@ -55,7 +55,7 @@ class History:
             loaded=loaded,
             allowed=allowed,
             even_allowed=np.where(inside, priors.EVEN_LOSS_IN_KNOWN_ZONE, 1),
-            breaks=np.diff(inside, prepend=inside[0]),
+            breaks=np.maximum(np.diff(inside, prepend=inside[0]), _jaw_ends(compared)),
             friction=priors.BEND_FRICTION * turned,
             is_cut_at_crack=hook is not None and sum(bend.is_hook for bend in bar.bends) == 1,
         )
@@ -68,6 +68,16 @@ def _pulled_length(compared: ComparedBar) -> Spans | None:
         return None
     start, end = grip[0] + bar.diameter / 2, grip[1] - bar.diameter / 2  # the strain reaches a little into the jaws
     return ((end, bar.length),) if bar.broken else ((0, start),)
+
+
+def _jaw_ends(compared: ComparedBar) -> Array:
+    """The probability at each ring that the jaws ended there. Their last teeth leave no mark."""
+    bar, grip, stations = compared.model.bar, compared.model.grip, compared.model.fitter.cells.stations
+    if grip is None:
+        return np.zeros(len(stations))
+    past_marks = stations - grip[1] if bar.broken else grip[0] - stations
+    may_end = (past_marks > 0) & (past_marks < priors.JAWS_PAST_MARKS_D * bar.diameter)
+    return np.asarray(may_end / max(may_end.sum(), 1))
 
 
 def _chance_of_load(compared: ComparedBar, said: bool | None) -> float:

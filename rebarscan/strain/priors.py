@@ -52,6 +52,7 @@ BENDING_HARDENS = 1.0  # strength gained, over the strain of the outer fibre: 4 
 CRACK_ODDS = 60.0  # of an overload where a crack is to be expected, over that anywhere else
 OVERLOAD = 0.05  # logarithm of the stress over f_y, from which those odds hold
 NEARLY_SMALLEST = 0.03  # of the area; a section that is larger than the smallest by this has 37 % of those odds
+JAWS_PAST_MARKS_D = 1.5  # how far a testing machine may have held the bar beyond the last mark of its teeth
 CRACK_SPACING_D = 8.0  # the least distance between two such places, so that one zone seldom gains the odds of both
 
 # Even corrosion, as impressed current leaves it: a band with a level floor between two shoulders

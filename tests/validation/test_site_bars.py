@@ -32,6 +32,12 @@ def test_the_marks_of_a_grip_are_found_up_to_the_cut_and_are_no_loss(kind):
     assert result.corrosion.peak_percent < 1
 
 
+def test_the_strain_beside_the_jaws_is_no_corrosion_where_rust_hides_its_front():
+    peak = site.trial("broken, corroded", 8102)[0]["peak corrosion, points"]
+    assert not peak.is_wrong
+    assert abs(peak.size) < peak.interval
+
+
 @pytest.mark.parametrize(("seed", "is_bare"), [(7200, True), (7102, False)])
 def test_an_exposed_bar_whose_end_has_no_intact_steel_is_in_doubt(seed, is_bare):
     assert ("corrosion" in site.trial("exposed, ribbed, 200°", seed)[1]) == is_bare
