@@ -55,7 +55,7 @@ def load_of(bar: ResidualBar, steel: Steel, loaded: bool | None) -> tuple[Load |
     slope, slope_error = _fall_from_cracks(station[inside], force[inside], error[inside], station[cracks], from_drift)
     bond, bond_interval = np.array([slope, COVERAGE * slope_error]) / bar.nominal.perimeter_mm
     has_slope = bool(slope > slope_error)
-    if bar.pull.as_measured < priors.POSSIBLE:
+    if bar.pull.as_measured < 1 - priors.POSSIBLE:
         text = (
             "No simple pull on this steel gives the strain that the bar shows. The curve may be of another steel, or "
             "the bar was bent or drawn out of its concrete; compare the two lines in the plot of the force."

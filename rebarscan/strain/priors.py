@@ -28,7 +28,9 @@ COLD_WORKED = 0.2  # share of loaded bars; they have no plateau
 COLD_HARDENING = 0.2  # of f_y, gained at a strain of 5 %
 COLD_EXPONENT = 0.6  # of the power law by which they gain it
 PLATEAU_TEST = (0.004, 0.012, 0.03)  # a curve has one if, between these two strains, it gains less than this of f_y
-ANOTHER_STEEL = 0.001  # probability that the bar is not of the steel whose curve was given
+# Odds that the bar is not of the steel whose curve was given. They are low because rings share their errors: on
+# simulated bars with the right curve, those favour another steel by up to 1,000 to 1.
+ANOTHER_STEEL = 1e-5
 UNEVEN_STRENGTH = 0.005  # standard deviation of the stress that a ring feels, relative
 DISTURBED_STRENGTH = 0.03  # the same beside a pit
 DISTURBED_SHARE = 0.02  # of rings that lie so

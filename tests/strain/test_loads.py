@@ -62,6 +62,12 @@ def test_a_corroded_section_ahead_of_the_front_yields_as_an_island():
     assert result.weakest.loss_percent == pytest.approx(truth["worst_loss_percent"], abs=0.7)
 
 
+def test_the_right_curve_is_not_overruled_by_errors_that_the_rings_share():
+    """The texture of this thin, pitted bar blurs its fronts, as if its steel had no plateau."""
+    result = loaded.analyze_loaded(loaded.build("10 mm", 705))
+    assert [zone.rule for zone in result.yield_zones] == ["half_jump"]
+
+
 def test_the_curve_of_another_steel_is_doubted(tmp_path):
     brittle = loaded.write_curve(replace(EVEN_STEEL, fu=270, uniform=0.04), tmp_path)
     result = rebarscan.analyze(ALONG_Z.cloud(pulled(220, (110,), 1.3, 5)), steel_curve=brittle)
