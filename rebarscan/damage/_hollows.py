@@ -84,7 +84,7 @@ def outline(cells: Array, order: Array, least: float, step: float, longest: floa
     rank[row + 1, column] = parent
     _flood(row, column, rank.take(np.arange(-1, rank.shape[1] + 1), 1, mode="wrap"), step, longest, parent, pools, rims)
     whole = parent == np.arange(len(order))
-    stands_alone = (parent == 0) | ((pools[:, _LEVEL] >= least) & (pools[:, _AREA] >= _FEWEST_CELLS))
+    stands_alone = (pools[:, _LEVEL] >= least) & ((pools[:, _AREA] >= _FEWEST_CELLS) | (parent == 0))
     pits = np.flatnonzero((pools[:, _IS_PIT] > 0) | (whole & stands_alone))
     return np.column_stack([order[pits], rims[pits], whole[pits] & (pools[pits, _CLOSED] == 0)])
 

@@ -47,6 +47,13 @@ def test_a_speck_is_a_patch_and_no_pit():
     assert (len(result.patches), len(result.pits)) == (2, 1)
 
 
+def test_so_is_a_speck_on_a_bar_that_is_otherwise_sound():
+    bar = replace(ROUND, pits=(Pit(70, 90, 6, 5, 0.15, 0),))
+    result = rebarscan.analyze(replace(SCANNER, noise=0.01).cloud(bar))
+    assert (len(result.patches), result.pits) == (1, [])
+    assert result.patches[0].depth_mm == pytest.approx(0.15, abs=0.03)
+
+
 def test_an_intact_bar_has_no_pits_no_zones_and_no_warnings():
     result = rebarscan.analyze(SCANNER.cloud(ROUND))
     assert (result.pits, result.yield_zones, result.warnings, result.corrosion.pitting_factor) == ([], [], [], None)
