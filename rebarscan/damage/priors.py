@@ -68,6 +68,7 @@ HIDING_SHARE = 0.08  # of the circumference; with less intact steel a ring shows
 RIB_SCATTER = 0.003  # of the area of a slice: no two ribs are alike
 RIBBED_ARC_ERROR = 0.2  # of the mean loss: on an arc, worn ribs leave the axis less well known
 UNLIKE_SIDES = 0.015  # of the area that is hidden: the two rolls are not quite alike
+FILLED_SHADOWS = 0.007  # of the area: software that closes a side also fills the shadows of the ribs beside it
 DEPTH_PER_ROUGHNESS = 7  # corrosion is about a seventh as rough as it is deep
 SHARED_NOISE = 0.15  # textures: the errors that neighbouring points of a slice have in common
 TWO_SCANS = 0.0006  # of the area, between two scans of one bar

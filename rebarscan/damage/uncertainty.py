@@ -8,6 +8,7 @@ import numpy as np
 from rebarscan.damage import priors
 from rebarscan.damage.corrosion import area_spread
 from rebarscan.damage.nominal import Nominal
+from rebarscan.fate import Fate
 from rebarscan.intact import ROLLED_DRIFT, IntactSurface
 from rebarscan.surface import SlicedBar, Status
 
@@ -36,7 +37,9 @@ def completion_error(bar: SlicedBar, intact: IntactSurface, own: Nominal) -> flo
     if bar.surface.is_whole:
         return 0.0
     hidden = 1 - float(bar.surface.share_in_view[bar.measured].mean())
-    return float(np.hypot(own.perimeter_mm * intact.level_error, priors.UNLIKE_SIDES * hidden * own.area_mm2))
+    has_filled_shadows = intact.pattern.is_ribbed and (bar.points.fate == Fate.INVENTED).any()
+    shares = np.hypot(priors.UNLIKE_SIDES * hidden, priors.FILLED_SHADOWS * has_filled_shadows)
+    return float(np.hypot(own.perimeter_mm * intact.level_error, shares * own.area_mm2))
 
 
 def rim_error(intact: IntactSurface) -> float:

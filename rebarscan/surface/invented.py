@@ -28,6 +28,8 @@ _OFF_ROUND_D = 0.025  # root mean square; ovality and ribs stay within it
 _SHORTEST_ARC = 0.3  # of the circumference, to which a circle can be fitted
 _WIDEST_WALL = 7  # columns, for the two together and one between
 _WITH_RIM = (3, 3)  # cells; beside it, the measured surface is drawn aside
+# The edge of a closed side runs along the bar. Between its tongues the cameras only grazed the steel.
+_WITH_HORIZON = (2 * _RINGS_IN_BLOCK + 1, 3)
 _END_BIN_D = 0.04
 _RIM_OF_A_DOME_D = 0.12  # it is as dense as the bar, but already rounded off
 _FEWEST_CELLS = 24  # a smaller patch changes no area
@@ -52,7 +54,8 @@ def invented_points(points: Unrolled, vertices: Array | None, axis: tuple[Centre
     if not invented.any():
         return np.zeros(0, np.intp)
     invented = _with_its_walls(invented, evidence.radius, line.diameter)
-    invented = ndimage.maximum_filter(invented, _WITH_RIM, mode=ON_BAR)
+    closes_a_side = (invented.mean(axis=0) > 0.5).any()
+    invented = ndimage.maximum_filter(invented, _WITH_HORIZON if closes_a_side else _WITH_RIM, mode=ON_BAR)
     on_side = invented.ravel()[_cells_of(points.station, points.turn, first, last, rings)]
     start, end = _measured_extent(points.station if vertices is None else polar_coordinates(vertices, line)[0], line)
     return np.asarray(points.index[on_side | (points.station < start) | (points.station > end)])

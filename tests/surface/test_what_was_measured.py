@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from scipy.spatial.transform import Rotation
 
 import rebarscan
 from rebarscan.simulate import Bar, Hole, Leg, Pit, Rust, Scanner, site
@@ -38,6 +39,15 @@ def assert_seen_in_part(result, bar, arc):
 def test_an_underside_that_poissons_method_closed_is_unseen(open3d, bar, with_faces):
     scan = software.watertight(*ALONG_Z.mesh(bar), 250, with_faces)
     assert_seen_in_part(rebarscan.analyze(scan), bar, 250)
+
+
+def test_the_filled_shadow_of_a_long_rib_is_no_pit_and_the_interval_holds_the_size(open3d):
+    vertices, faces = ALONG_Z.mesh(RIBBED)
+    turned = Rotation.from_euler("z", 12, degrees=True).apply(vertices)
+    result = rebarscan.analyze(software.watertight(turned, faces, 245, with_faces=True, shadows=True))
+    assert_seen_in_part(result, RIBBED, 245)
+    error = result.nominal.area_mm2 - true_figures(RIBBED)["nominal_area_mm2"]
+    assert abs(error) < result.nominal.area_uncertainty_mm2
 
 
 @pytest.mark.parametrize(("lid", "spacing"), [("flat", 0.25), ("round", 0.25), ("flat", 1.2)])

@@ -26,14 +26,19 @@ def edited(vertices, faces, smoothing=0, kept=1.0, with_faces=False):
     return _exported(mesh, with_faces)
 
 
-def watertight(vertices, faces, arc_deg, with_faces=False):
-    """Of a bar along z that was seen over that arc about y, and closed by Poisson's method in cells of 0.35 mm."""
+def watertight(vertices, faces, arc_deg, with_faces=False, shadows=False):
+    """Of a bar along z that was seen over that arc about y, and closed by Poisson's method in cells of 0.35 mm.
+
+    With `shadows`, the flanks of ribs that face beyond that arc were not seen either.
+    """
     import open3d
 
     mesh = _mesh(vertices, faces).compute_vertex_normals()
     normals = np.asarray(mesh.vertex_normals)
     normals = normals * np.sign(np.sum(normals[:, :2] * vertices[:, :2]))
     seen = np.abs(np.degrees(np.arctan2(vertices[:, 0], vertices[:, 1]))) < arc_deg / 2
+    if shadows:
+        seen &= normals[:, 1] > np.cos(np.radians(arc_deg / 2))
     cloud = open3d.geometry.PointCloud(open3d.utility.Vector3dVector(vertices[seen]))
     cloud.normals = open3d.utility.Vector3dVector(normals[seen])
     length = np.ptp(vertices[:, 2])
