@@ -149,7 +149,9 @@ class Standing:
         invented = scan.points.numbers_of(Fate.INVENTED)
         scan = scan_surface(Traced.of(scan.cloud, scan.mesh, scan.track, axis, invented), self.settings)
         old, new = self.grid, scan.surface.grid
-        moved = np.ix_(np.arange(new.rows).clip(max=old.rows - 1), np.arange(new.columns) * old.columns // new.columns)
+        # A thick cover at an end was partly out of reach, and goes on over the slices that are measured only now.
+        rows = np.arange(new.rows).clip(*np.flatnonzero(self.scan.measured)[[0, -1]])
+        moved = np.ix_(rows, np.arange(new.columns) * old.columns // new.columns)
         return Standing.of(scan, self.covered[moved], self.settings).centred(mask[moved], times - 1)
 
 
