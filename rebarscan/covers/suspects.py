@@ -169,7 +169,7 @@ def above_the_smooth(standing: Standing) -> list[Array]:
     if is_rough.sum() < priors.LEAST_ROUGH * standing.bare.sum() or not standing.leaves_enough(rough):
         return []
     smooth = standing.with_covers(rough)
-    if smooth.fit.texture.height > priors.SPOILT_FIT or not smooth.thickest_smooth:
+    if smooth.fit.texture.height > priors.SPOILT_FIT:
         return []
     raised = smooth.on_grid(raised_patches(smooth, smooth.cells.seen)) & ~standing.covered
     return [standing.cells.sampled(raised, standing.grid)] if raised.any() else []
