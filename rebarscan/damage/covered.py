@@ -44,10 +44,12 @@ def notices_on_covers(covers: list[Cover], hiding: list[Cover], bar: SlicedBar) 
         text = f"A clamp or the like lies on the bar from {listed(clamps)}, and may hide the weakest section."
         notices.append(notice("gap_left_out", text))
     if hiding:
-        what = "looks like rust or mortar" if any(each.is_rough for each in hiding) else "borders on the deepest loss"
+        is_rough = any(each.is_rough for each in hiding)
+        what = "looks like rust or mortar" if is_rough else "borders on the deepest loss"
+        more = " More of it may have passed for steel, and lifted the original size." if is_rough else ""
         text = (
             f"The cover from {listed((each.start_mm, each.end_mm) for each in hiding)} {what}, so the worst section "
-            "may lie under it, and the loss may be greater. Clean the bar, and scan it again."
+            f"may lie under it, and the loss may be greater.{more} Clean the bar, and scan it again."
         )
         notices.append(notice("cover_hides_corrosion", text))
     return notices
