@@ -55,7 +55,16 @@ def _under_objects(scan: ScannedBar) -> Array:
     covered = ndimage.maximum_filter(covered, reach, mode=ON_BAR)
     labels, count = patches(covered, ~scan.surface.seen)
     heights, label_of = points.radius[own] - scan.surface.radius[places], labels[places]
-    hugs = [
-        quantile(heights[label_of == each], 0.8) < priors.THICKEST_D * grid.diameter for each in range(1, count + 1)
-    ]
-    return np.asarray(np.array([False, *hugs])[labels])
+    found = np.zeros_like(covered)
+    for each in range(1, count + 1):
+        if quantile(heights[label_of == each], 0.8) < priors.THICKEST_D * grid.diameter:
+            found |= _with_its_rest(labels == each, quantile(points.radius[own][label_of == each], 0.25), scan)
+    return np.asarray(found)
+
+
+def _with_its_rest(under: Array, radius: float, scan: ScannedBar) -> Array:
+    """Cleaning takes only part of a long sleeve. The rest joins on, and has about that radius too."""
+    level = max(radius - priors.THINNEST, (0.5 + priors.THINNEST_SLEEVE_D) * scan.diameter)
+    is_high = np.median(scan.surface.radius, axis=1) > level
+    is_under = under.mean(axis=1) > priors.ALL_ROUND
+    return np.asarray(under | ndimage.binary_propagation(is_under, mask=is_under | is_high)[:, None] & is_high[:, None])

@@ -29,6 +29,7 @@ SHORTEST_BARE_D = 2.0  # of that rest; on less, ribs cannot be told from covers
 THREAD_PITCHES_D = (0.06, 0.2)  # ISO 261 has 0.1 to 0.17 for coarse threads; ribs lie at least twice as far apart
 SHALLOWEST_THREAD_D = 0.01  # amplitude; a thread has a quarter of its pitch, which the scan rounds off
 BETWEEN_TURNS_D = 0.3  # the widest space between the parts of one object, such as the turns of a wire
+THINNEST_SLEEVE_D = 0.08  # cleaning takes no part of a thinner one for an object
 THICKEST_D = 0.4  # a coupler's wall; what reaches farther from the bar is a clamp or a support
 SKIRT = ((0.15, 0.3), (0.65, 0.35))  # by a patch's height in mm: the share of it below which a ring is steel
 SAME_COVERS = 0.85  # share of the suspects that must prove to be covers for the trial's fit to stand

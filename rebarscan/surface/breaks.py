@@ -43,6 +43,7 @@ def cuts_through(surface: Surface, measured: Array, ends: tuple[End, End], broke
     for number, (end, tip) in enumerate(zip(ends, left[measured][[0, -1]], strict=True)):
         is_torn, is_ragged = (end.unevenness > limit * grid.diameter for limit in (_UNEVEN, _RAGGED))
         is_wedge = is_ragged and abs(end.station - end.whole) > _LONGEST_SLANT * grid.diameter  # off the axis
+        is_wedge &= np.abs(grid.stations[measured] - end.whole).min() < grid.diameter  # or else it is a cover's end
         if number != broken and (tip < (_PARTED if is_torn else _POINTED) or is_wedge):
             cuts.append(Cut(end.station, end.has_face and not is_ragged))
     return sorted(cuts, key=lambda cut: cut.station)

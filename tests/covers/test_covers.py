@@ -65,6 +65,15 @@ def test_a_thread_is_no_corrosion(top):
     assert result.corrosion.peak_percent == pytest.approx(true_figures(BARE)["peak_corrosion_percent"], abs=0.6)
 
 
+@pytest.mark.parametrize(("span", "wall"), [((105, 165), 3), ((105, 165), 4.4), ((-5, 55), 4.6), ((-5, 55), 5)])
+def test_no_part_of_a_coupler_is_left_as_steel(span, wall):
+    """Cleaning takes none of a thin one, only part of the next two, and all of a thick one."""
+    bar = replace(BARE, ribs=usual_ribs(16), seam=0, pits=(), seed=1, covers=(Covering("coupler", *span, wall),))
+    result = rebarscan.analyze(replace(SCANNER, posed=True).cloud(bar))
+    assert result.nominal.area_mm2 == pytest.approx(true_figures(bar)["nominal_area_mm2"], rel=0.005)
+    assert result.corrosion.peak_percent < 1
+
+
 def test_five_turns_of_wire_are_no_hollow_bar():
     """The scanner sees the bar between the turns, and so two layers."""
     turn, round_wire = np.random.default_rng(1).uniform(0, [10 * np.pi, 2 * np.pi], (12_000, 2)).T
