@@ -41,7 +41,7 @@ def print_errors(seeds):
 def print_coverage(seeds):
     numbers = [1000 * seed + number for seed in seeds for number in range(TRIALS_PER_SEED)]
     trials = Parallel(-1)(delayed(coverage.trial)(number) for number in numbers)
-    print(f"\n| 95 % interval | Holds the truth, of {len(trials)} | RMS error over half-width |\n|---|---|---|")
+    print(f"\n| 95 % interval | Holds the truth, of {len(trials)} | Scatter over ± |\n|---|---|---|")
     for figure in trials[0]:
         errors = np.abs([trial[figure] for trial in trials])
         print(f"| {figure} | {100 * (errors <= 1).mean():.1f} % | {np.sqrt((errors**2).mean()):.2f} |")
@@ -72,15 +72,14 @@ def print_field(group, seeds):
     runs = Parallel(-1)(delayed(field_trial)(group, kind, number) for kind in kinds for number in numbers)
     refused, runs = [run for run in runs if run[2] is None], [run for run in runs if run[2] is not None]
     main = "lost mass, points" if group in ("loaded", "worn") else "mean corrosion, points"
-    print(
-        f"\n| Kind | Right | In doubt | Misleading | {main.capitalize()}: bias / RMS error / interval |\n{'|---' * 5}|"
-    )
+    print(f"\n| Kind | Right | In doubt | Misleading | {main.capitalize()}: bias / scatter / interval |\n{'|---' * 5}|")
     for kind in (*kinds, "All"):
         own = [(found, doubted) for name, _, found, doubted in runs if kind in (name, "All")]
         right = sum(not any(error.is_wrong for error in found.values()) for found, _ in own)
         counts = sum(bool(doubted) for _, doubted in own), sum(bool(natural.misleading(*each)) for each in own)
         sizes, intervals = np.array([[(e := found[main]).size, e.interval] for found, _ in own], float).T
-        spread = f"{sizes.mean():+.2f} / {np.sqrt((sizes**2).mean()):.2f} / {np.nanmedian(intervals):.2f}"
+        interval = f"{np.nanmedian(intervals):.2f}" if np.isfinite(intervals).any() else "none"
+        spread = f"{sizes.mean():+.2f} / {np.sqrt((sizes**2).mean()):.2f} / {interval}"
         print(f"| {kind} | {right} of {len(own)} | {counts[0]} | {counts[1]} | {spread} |")
     print(
         "\n| Figure | Error: median / 95th centile | Median interval | Interval holds the truth |\n" + "|---" * 4 + "|"
