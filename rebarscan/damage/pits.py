@@ -46,6 +46,7 @@ def find_hollows(bar: SlicedBar, intact: IntactSurface, depth: Array, stretch: A
     in_patch, is_deep = certain > rim, (certain > floor) & surface.seen
     del certain  # this is where an analysis needs most memory
     labels, count = patches(in_patch, is_deep, priors.FEWEST_CELLS)
+    del in_patch, is_deep
     cells = np.zeros((3, -(-grid.rows // rows), -(-grid.columns // columns)))
     sizes = _hollows.PatchSizes.empty(count + 1, grid.columns)
     _hollows.measure(labels, depth, surface.radius, unthinned, rows, cell_of, cells, sizes)

@@ -132,7 +132,7 @@ class Mesher:
         structure = max(_STRUCTURE * misfit, _FAINTEST_EDGE * self.grid.diameter)
         for remaining in reversed(range(_SHARPENINGS)):
             correction = self._between_points(heights, self.closest) if self.closest else self.local_mean(heights)[0]
-            surface = bridged(self.grid, surface.radius + correction, surface.seen)
+            surface = bridged(self.grid, surface.radius + correction, surface.seen, surface.spans)
             if not remaining or (np.abs(correction[::4]) > structure).mean() < 0.05:
                 break
             heights = self.heights_above(surface)
@@ -202,8 +202,9 @@ class Mesher:
         return sums
 
 
-def bridged(grid: Grid, radius: Array, seen: Array) -> Surface:
-    spans = np.zeros((2, *radius.shape), np.float32)
+def bridged(grid: Grid, radius: Array, seen: Array, spans: Array | None = None) -> Surface:
+    """`spans` of the same gaps are used again, to save memory."""
+    spans = np.zeros((2, *radius.shape), np.float32) if spans is None else spans
     if len(rows := np.flatnonzero(~seen.all(axis=1))):
         _gridding.bridge(radius, seen, rows, grid.step, grid.arc, spans, *np.zeros((2, radius.shape[1]), np.int64))
     return Surface(grid, radius, seen, spans, np.broadcast_to(True, radius.shape))
