@@ -11,6 +11,7 @@ LEVELS = 3  # that are tried in one round
 THINNEST = 0.07  # mm; paint has 0.1, and less is the steel's own scale
 ROUGHEST_ROLLED = 0.017  # mm of texture
 SPOILT_FIT = 0.028  # mm of texture
+STILL_HELD = 0.98  # of the smooth steel, by a fit that no cover has lifted
 LEAST_ROUGH = 0.15  # of the surface, that could have spoilt it
 WIDEST_LABEL = 120.0  # mm; a longer cover keeps a level of its own
 THINNEST_CABLE = 0.3  # mm, over a cell; so narrow a thing must be as high to be told from a seam

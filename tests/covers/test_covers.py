@@ -93,6 +93,12 @@ def test_steel_between_pits_is_no_cover(seed):
     assert rebarscan.analyze(SCANNER.cloud(bar)).covers == []
 
 
+@pytest.mark.parametrize(("loss", "share", "seed"), [(0.09, 0.7, 3), (0.07, 0.6, 7)])
+def test_the_least_worn_steel_of_a_side_that_corroded_all_along_is_no_cover(loss, share, seed):
+    bar = as_rolled(Bar(legs=(Leg(240),), rust=Rust("spreading", loss, share), seed=seed))
+    assert rebarscan.analyze(SCANNER.cloud(replace(bar, ribs=usual_ribs(16), seam=0))).covers == []
+
+
 def test_rust_makes_the_loss_a_lower_bound():
     result = rebarscan.analyze(SCANNER.cloud(replace(BARE, covers=(Covering.usual("rust", 30, 90),))))
     assert [cover.is_rough for cover in result.covers] == [True]
