@@ -47,7 +47,8 @@ def workbook_sheets(data: bytes) -> list[Sheet]:
         book, sheets = CalamineWorkbook.from_filelike(io.BytesIO(data)), []
         for each in (each for each in book.sheets_metadata if each.typ == SheetTypeEnum.WorkSheet):
             if each.visible == SheetVisibleEnum.Visible:
-                sheets.append(_sheet(book.get_sheet_by_name(each.name), marks and marks[each.name]))
+                values = book.get_sheet_by_name(each.name, load_merged_cells=True)
+                sheets.append(_sheet(values, marks and marks[each.name]))
             else:
                 sheets.append(Sheet([[""]], title=each.name, hidden=True))
     return sheets
