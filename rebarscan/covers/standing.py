@@ -83,6 +83,13 @@ class Standing:
         return float(ndimage.minimum_filter(self.fit.size * is_shown, ROWS_PER_DIAMETER // 2).max())
 
     @cached_property
+    def fits_as_well_from_above(self) -> bool:
+        """Whether the model's own fit is as close as this one. A cover would lift it off some of the smooth steel."""
+        from_above = self.model.free
+        held, held_here = (smooth_share(self.model.fitter, fit).sum() for fit in (from_above, self.fit))
+        return bool(from_above.texture.height <= self.fit.texture.height and held > priors.STILL_HELD * held_here)
+
+    @cached_property
     def fine_height(self) -> Array:
         """The height on the scan's own grid."""
         formed = self.cells.on_grid(self.model.fitter.forming_of(self.fit), self.grid) if len(self.fit.forming) else 0

@@ -57,13 +57,10 @@ def on_one_side(standing: Standing) -> list[Array]:
 def _is_least_worn(patch: Array, standing: Standing) -> bool:
     """Where a side of a bar, or most of its ribs, has corroded all along, the least worn steel stands above the usual.
 
-    The fit from above passes over such steel at no cost. A cover lifts that fit off some of the smooth steel.
+    The fit from above passes over such steel at no cost.
     """
-    fitter, from_above, usual = standing.model.fitter, standing.model.free, standing.fit
-    is_under = median(fitter.heights(from_above)[patch]) < priors.THINNEST
-    held, held_by_usual = (smooth_share(fitter, fit).sum() for fit in (from_above, usual))
-    is_as_close = from_above.texture.height <= usual.texture.height and held > priors.STILL_HELD * held_by_usual
-    return bool(is_under and is_as_close)
+    model = standing.model
+    return standing.fits_as_well_from_above and bool(median(model.fitter.heights(model.free)[patch]) < priors.THINNEST)
 
 
 def _may_be_mill_mark(patch: Array, standing: Standing) -> bool:
