@@ -39,7 +39,7 @@ def finite_scan(points: Array, faces: Array | None = None, units: str | None = N
         raise RebarScanError(f"a face uses a vertex that is not among the {len(points):,} there are")
     with np.errstate(all="ignore"):
         points = np.ascontiguousarray(points, np.float64)
-        all_finite = np.isfinite(np.vdot(points, points))
+        all_finite = np.isfinite(points.sum())
     if not all_finite and not (finite := np.asarray(np.isfinite(points).all(axis=1))).all():
         if not finite.any():
             raise RebarScanError("holds no points: every coordinate is NaN or infinite")
