@@ -38,6 +38,11 @@ def masked_quantile(values: Array, mask: Array, fraction: float, axis: int = 0) 
     return np.asarray(below + (above - below) * (position - lower))
 
 
+def everywhere(value: bool, like: Array) -> Array:
+    """A read-only mask that takes no memory. Its one row is a real one, which NumPy goes through far faster."""
+    return np.broadcast_to(np.full(like.shape[-1], value), like.shape)
+
+
 def runs(mask: Array) -> list[tuple[int, int]]:
     """Start and stop index of each stretch of True."""
     padded = np.concatenate([[False], mask, [False]])

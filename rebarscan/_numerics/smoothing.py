@@ -44,6 +44,14 @@ def solve_bands(bands: Array, right: Array) -> Array:
     return np.asarray(solution)
 
 
+def solve_positive(matrix: Array, right: Array) -> Array:
+    """The same for a whole matrix, of which the upper triangle is enough."""
+    _, solution, failure = lapack.dposv(matrix, right)
+    if failure:
+        raise np.linalg.LinAlgError("the matrix is not positive definite")
+    return np.asarray(solution)
+
+
 def smooth(values: Array, weights: Array, length: Array | float, order: int = 2) -> Array:
     """Values (n,) or (n, k) smoothed over about `length` samples where their weights are 1."""
     weights = weights + 1e-9  # keeps the system solvable with no data at all

@@ -17,14 +17,13 @@ WIDEST_LABEL = 120.0  # mm; a longer cover keeps a level of its own
 THINNEST_CABLE = 0.3  # mm, over a cell; so narrow a thing must be as high to be told from a seam
 PEAK = 4.0  # textures that a cover must stand above the steel, which chance does not
 FOOT = 2.5  # textures, down to which it is followed
-LEFT_OVER_RIBS = (
-    0.55  # share of its height that a cover keeps in the mean over a diameter, and a misplaced rib does not
-)
+LEFT_OVER_RIBS = 0.55  # of its height that a cover keeps in the mean over a diameter, and a misplaced rib does not
 SMALLEST_D2 = 0.2  # diameters squared; a smaller lump cannot lift the fit, and is taken off afterwards
 BEND_MISFIT_D = 0.015  # by which the fit may miss the flattened outline of a corroded bend
 LONGEST_MARK_D = 3.0  # three thickened ribs in a row
 ABRUPT = 0.65  # share of its rise that a cover's edge makes within two rings; a yield front makes about half
 STEEPER_THAN_YIELD_D = 0.012  # rise within half a diameter; the deepest plateau gives 0.0095
+SHARPEST_FRONT_D = 0.2  # its rise over its greatest slope
 MOST_COVERED = 0.75  # of the surface; the rest must show the rolled bar
 SHORTEST_BARE_D = 2.0  # of that rest; on less, ribs cannot be told from covers
 THREAD_PITCHES_D = (0.06, 0.2)  # ISO 261 has 0.1 to 0.17 for coarse threads; ribs lie at least twice as far apart

@@ -1,5 +1,6 @@
 """Parts of the surface that may be covers."""
 
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
@@ -8,6 +9,7 @@ from scipy import ndimage
 from rebarscan._numerics.arrays import ON_BAR, Array, masked_quantile, median, quantile, runs
 from rebarscan.covers import priors
 from rebarscan.covers.standing import Standing
+from rebarscan.covers.traits import edge_of
 from rebarscan.intact import smooth_share
 from rebarscan.relief.cells import COLUMNS, ROWS_PER_DIAMETER
 from rebarscan.surface import patches
@@ -106,13 +108,26 @@ def above_steps(standing: Standing) -> list[Array]:
         is_as_thick[top] = True
         rings = np.isin(labels, labels[is_as_thick]) & (labels > 0)
         rings = _above_nearest_steel(rings, size, standing)
-        if _shows_the_rolls(rings, standing) > priors.SHOWS_SIZE:
+        if rings.mean() > priors.MOST_COVERED or _shows_the_rolls(rings, standing) > priors.SHOWS_SIZE:
+            continue
+        if _is_yield_front(rings, rise, top, standing):
             continue
         if levels and level > levels[-1][0] - max(steep / 2, rise / 6):
             levels[-1][1][rings] = True
         elif rings.any():
             levels.append((level, rings))
     return [rings[:, None] & bare for _, rings in levels[: priors.LEVELS]]
+
+
+def _is_yield_front(rings: Array, rise: float, top: int, standing: Standing) -> bool:
+    """Whether the step below that `top` ring is as low and as gentle as one. Only the scan's own grid shows that."""
+    diameter, bare = standing.cells.diameter, standing.bare
+    if rise > priors.STEEPER_THAN_YIELD_D * diameter:
+        return False
+    near = (np.abs(np.arange(len(rings)) - top) <= ROWS_PER_DIAMETER)[:, None]
+    level = replace(standing.fit, size=np.full(len(rings), standing.fit.size[top] - rise))
+    beside = replace(standing, fit=level, cells=replace(standing.cells, weight=bare * near))
+    return priors.SHARPEST_FRONT_D * diameter < edge_of(rings[:, None] & bare, beside) < diameter
 
 
 def _above_nearest_steel(rings: Array, size: Array, standing: Standing) -> Array:
@@ -126,12 +141,18 @@ def _above_nearest_steel(rings: Array, size: Array, standing: Standing) -> Array
 
 
 def _shows_the_rolls(rings: Array, standing: Standing) -> float:
-    """The share of the circumference on which, for a diameter of these rings, ribs repeat as rolled ones do."""
+    """The share of the circumference on which, for a diameter of these rings, ribs repeat as rolled ones do.
+
+    A trial could not show that: it finds the ribs without these rings, and so loses count of them there.
+    """
     model = standing.model
-    if not (model.pattern.is_ribbed and rings.any()) or model.free.texture.height > priors.ROUGHEST_ROLLED:
+    if not model.pattern.is_ribbed:
         return 0.0
-    smooth = smooth_share(model.fitter, model.free).mean(axis=1)[rings]
-    return float(ndimage.minimum_filter(smooth, min(ROWS_PER_DIAMETER, len(smooth))).max())
+    smooth = smooth_share(model.fitter, model.free) * rings[:, None]
+    texture = model.free.texture.measured(model.fitter.cells, model.fitter.heights(model.free), smooth)
+    if not smooth.any() or texture.height > priors.ROUGHEST_ROLLED:
+        return 0.0
+    return float(ndimage.minimum_filter(smooth.mean(axis=1)[rings], min(ROWS_PER_DIAMETER, rings.sum())).max())
 
 
 def _steps(radius: Array, bare: Array, steep: float) -> list[tuple[float, float, int]]:

@@ -93,7 +93,8 @@ def edge_of(patch: Array, standing: Standing) -> float:
     rows = standing.scan.row_at(cells.stations[ring] + cells.step / 2)[:, None] + inward[:, None] * offsets
     columns = np.rint(cells.angle[ring, column] / (2 * np.pi) * grid.columns).astype(np.intp) % grid.columns
     places = rows.clip(0, grid.rows - 1), columns[:, None]
-    profiles, inside = standing.fine_height[places], cells.on_grid(patch, grid)[places] & (offsets > 0)
+    profiles = standing.fine_height[places]
+    inside = patch[cells.ring_at(grid.stations)[places[0]], column[:, None]] & (offsets > 0)
     low = np.median(profiles[:, : reach // 2], axis=1)
     rise = np.nan_to_num(masked_quantile(profiles, inside, 0.7, axis=1)) - low
 

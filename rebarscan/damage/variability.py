@@ -138,17 +138,19 @@ def without_ripple(values: Array, pitches: Sequence[float]) -> Array:
     """Less whatever repeats at these pitches, in slices. A mean over a pitch would blunt the pits too."""
     known, at = np.isfinite(values), np.arange(len(values))
 
-    def smoothed(each: Array, width: int) -> Array:
-        each, weight = np.where(known, each, 0), known.astype(float)
+    def summed(each: Array, width: int) -> Array:
+        each = np.where(known, each, 0.0)
         for _ in range(3):
-            each, weight = (ndimage.uniform_filter1d(part, width, mode="constant") for part in (each, weight))
-        return np.asarray(each / np.maximum(weight, 1e-9))
+            each = ndimage.uniform_filter1d(each, width, mode="constant")
+        return each
 
     for pitch in pitches:
         width = round(priors.RIPPLE_PITCHES * pitch)
+        weight = np.maximum(summed(known, width), 1e-9)
         for harmonic in range(1, priors.RIPPLE_HARMONICS + 1):
             wave = np.exp(2j * np.pi * harmonic * at / pitch)
-            values = values - 2 * (smoothed((values - smoothed(values, width)) / wave, width) * wave).real
+            detail = values - summed(values, width) / weight
+            values = values - 2 * (summed(detail / wave, width) * wave).real / weight
     return values
 
 

@@ -95,16 +95,42 @@ def ring_equations(
 
 
 @kernel
+def texture_means(
+    inner: Array, intact: Array, height: Array, roughness: Array, usual: float
+) -> tuple[float, float, float]:
+    """Three means over the cells, each of which counts by how far it lies in the `inner` part of intact steel.
+
+    They are of the roughness less the `usual`, held to ±1; and, for intact cells, of height² and of the square of the
+    step in height from the ring before, both in mm².
+    """
+    shown = rougher = cells = squares = pairs = steps = 0.0
+    for i in range(len(height)):
+        before = max(i - 1, 0)
+        for j in range(height.shape[1]):
+            if not math.isnan(roughness[i, j]):
+                shown += inner[i, j]
+                rougher += inner[i, j] * min(max(roughness[i, j] - usual, -1.0), 1.0)
+            weight = inner[i, j] * intact[i, j]
+            cells += weight
+            squares += weight * height[i, j] ** 2
+            pair = weight * inner[before, j] * intact[before, j] * (i - before)
+            pairs += pair
+            steps += pair * (height[i, j] - height[before, j]) ** 2
+    return rougher / (shown + 1e-9), squares / (cells + 1e-30), steps / (pairs + 1e-30)
+
+
+@kernel
 def ring_likelihoods(
-    deviation: Array, per_mm: Array, drops: Array, odds: Array, seen: Array, densities: Array, table: Array
-) -> None:
+    start: int, stop: int, deviation: Array, per_mm: Array, drops: Array, odds: Array, seen: Array, densities: Array,
+    table: Array,
+) -> None:  # fmt: skip
     """Multiply into `table` (rings, drops) each ring's likelihood, if the bar were smaller there by its drops in mm.
 
     With the `densities` f over that of corrosion, at z = deviation + drop · per_mm, each cell gives the factor:
 
         seen · (odds · f_intact + f_corroded + f_residue) + 1 - seen
     """
-    for i in range(len(table)):
+    for i in range(start, stop):
         for j in range(deviation.shape[1]):
             own = deviation[i, j]
             scale = per_mm[i, j]

@@ -32,7 +32,7 @@ def find_dents(
     lipped = ndimage.maximum_filter(is_raised, (13, 5), mode=ON_BAR) if is_raised.any() else is_raised
     spots = np.argwhere(lipped & (coarse < -priors.SHALLOWEST_DENT))
     spots = spots[np.argsort(coarse[*spots.T])]
-    dents, added, tried = list[Dent](), np.zeros_like(height), 0
+    dents, added, tried = list[Dent](), np.zeros(height.shape, np.float32), 0
     while len(spots) and (tried := tried + 1) <= priors.MOST_DENTS_TRIED:
         if (found := _dent_at(grid, height, spots[0] * every, scatter)) and found[1]:
             dents.append(found[0])
@@ -46,9 +46,8 @@ def find_dents(
     if left[row, column] < -priors.SHALLOWEST_DENT:
         # On a bar that was hammered, a blow may have struck a patch, whose relief then hides the lip.
         walls = min(left[max(row - 6, 0) : row + 1, column].max(), left[row : row + 7, column].max())
-        unsure = (bool(dents) and walls - left[row, column] > priors.SHALLOWEST_DENT / 2) or _dent_at(
-            grid, height - added, spot, scatter
-        ) is not None
+        unsure = bool(dents) and walls - left[row, column] > priors.SHALLOWEST_DENT / 2
+        unsure = unsure or _dent_at(grid, height - added if dents else height, spot, scatter) is not None
     return dents, float(grid.stations[spot[0]]) if unsure else None, added if dents else None
 
 

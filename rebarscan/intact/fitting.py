@@ -14,7 +14,7 @@ import numpy as np
 from scipy import ndimage
 
 from rebarscan._numerics.arrays import ON_BAR, Array, masked_quantile, quantile, within
-from rebarscan._numerics.smoothing import band_product, penalty_bands, smooth_jointly
+from rebarscan._numerics.smoothing import band_product, penalty_bands, smooth_jointly, solve_positive
 from rebarscan.intact import _weighing, priors, rolling
 from rebarscan.intact.core import Core
 from rebarscan.intact.rolling import Course
@@ -109,7 +109,11 @@ class Fitter:
 
     def forming_of(self, fit: BarFit) -> Array:
         """What the mandrels add to each cell's radius, in mm."""
-        return np.tensordot(fit.forming.ravel(), self._shapes[2:], 1)
+        return self._sum_of_shapes(np.concatenate([[0, 0], fit.forming.ravel()]))
+
+    def _sum_of_shapes(self, amplitudes: Array) -> Array:
+        """What a shift of the whole axis, in x and y, and then each bend's forming add to each cell's radius."""
+        return np.asarray(amplitudes @ self._shapes.reshape(len(amplitudes), -1)).reshape(-1, COLUMNS)
 
     def variance(self, texture: float) -> Array:
         """Of intact cells about the bar, in mm², if smooth steel scatters by that `texture` in mm."""
@@ -182,7 +186,7 @@ class Fitter:
         steps = self._step_rings(fit, height, weight, intact, blur, *size)
         height -= self._rings(steps[:, 0], steps[:, 1:], 1.0)
         outline, shapes, error = self._step_whole(fit, height, weight, blur)
-        height -= outline + (shapes @ self._shapes.reshape(len(shapes), -1)).reshape(height.shape)
+        height -= outline + self._sum_of_shapes(shapes)
         lift = float(outline.sum()) / COLUMNS
         return BarFit(
             size=fit.size + steps[:, 0] + lift,
@@ -223,14 +227,14 @@ class Fitter:
             outline, departure = rolling.same_outline(cells.diameter), fit.outline - self._given_outline
         shapes, ones = rolling.shared_shapes(len(fit.forming), cells.diameter), np.ones(len(height))
         flat, mixed, count = weighted.reshape(len(weighted), -1), ones @ weighted, COLUMNS + len(shapes)
-        normal, right = np.empty((count, count)), np.zeros((count, 2))
-        normal[:COLUMNS, :COLUMNS], normal[COLUMNS:, :COLUMNS], normal[:COLUMNS, COLUMNS:] = outline, mixed, mixed.T
+        normal, right = np.zeros((count, count)), np.zeros((count, 2))
+        normal[:COLUMNS, :COLUMNS], normal[:COLUMNS, COLUMNS:] = outline, mixed.T
         normal[COLUMNS:, COLUMNS:] = [self._shapes.reshape(flat.shape) @ each for each in flat]
         normal.flat[:: count + 1] += np.concatenate([ones @ weight + 1e-3, shapes])
         right[:COLUMNS, 0], right[:COLUMNS, 1] = ones @ (weight * height) - outline @ departure, 1 / COLUMNS
         right[COLUMNS:, 0] = flat @ height.ravel()
         right[COLUMNS + 2 :, 0] -= shapes[2:] * fit.forming.ravel()
-        step, level = np.linalg.solve(normal, right).T
+        step, level = solve_positive(normal, right).T
         return step[:COLUMNS], step[COLUMNS:], math.sqrt(level[:COLUMNS].sum() / COLUMNS)
 
 

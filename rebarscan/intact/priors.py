@@ -52,9 +52,9 @@ BLUR_IN_BENDS = 3  # times that of a straight leg, while the bend's flattening i
 
 # The centreline. A blur widens the texture, pass by pass, to draw in a fit that starts far off.
 
-POINTS_PER_CELL = 7  # that the thinned cloud keeps; more would not place the axis better
-AXIS_START_BLURS_D = np.geomspace(0.02, 0.004, 4)  # wide, as the track swerves at a deep pit
-AXIS_FREE_BLURS_D = np.array([0.004, 0.003, 0.002])  # once the size is free
+POINTS_PER_CELL = 5  # that the thinned cloud keeps; more would not place the axis better
+AXIS_START_BLURS_D = np.geomspace(0.02, 0.004, 3)  # wide, as the track swerves at a deep pit
+AXIS_FREE_BLURS_D = np.array([0.004, 0.002])  # once the size is free
 ARC_STIFFNESS = 1000000.0  # keeps it straight over a few diameters, as an arc shows its centre poorly
 AXIS_SETTLED_D = 0.02  # a centreline this close changes no area, and the final fit takes up the rest
 

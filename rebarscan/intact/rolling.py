@@ -14,6 +14,7 @@ from rebarscan.relief.cells import COLUMNS, Cells, all_round
 from rebarscan.settings import Spans
 
 _NEARBY = np.array([1, 2, 3, 2, 1]) / 9  # weights of the rings that show a change
+_MEAN = np.full(COLUMNS, 1 / COLUMNS)
 
 # The outline's cosines and then its sines, and the rows that give their amplitudes.
 _ORDERS = np.r_[1 : COLUMNS // 2 + 1, 1 : COLUMNS // 2]
@@ -90,7 +91,7 @@ def stiff_axis(cells: Cells, course: Course, centre: Array, intact: Array, blur:
     change = curvature[1:] - curvature[:-1]
     shown = np.correlate(change[:, 0] ** 2 + change[:, 1] ** 2, _NEARBY, "full")[2:-2]
     sure = np.minimum(all_round(intact[1:-2]) / 0.7, 1) ** 2 + 1e-6
-    sure = np.maximum(sure, priors.BELIEF_IN_AN_ARC * np.minimum(intact[1:-2].mean(axis=1) / 0.4, 1) ** 2)
+    sure = np.maximum(sure, priors.BELIEF_IN_AN_ARC * np.minimum(intact[1:-2] @ _MEAN / 0.4, 1) ** 2)
     usual = np.exp(sure @ np.log(shown + 1e-20) / sure.sum())
     wander = priors.AXIS_WANDER_D * cells.diameter * (10 * cells.step / cells.diameter) ** 2.5
     belief = priors.DOUBTED_CHANGE + priors.BELIEVED_CHANGE * np.maximum(sure, course.bent[1:-2])

@@ -62,7 +62,8 @@ def lay_out_intact(model: RolledBar, fit: BarFit, sizes: Sizes, found: bool) -> 
         pattern = replace(pattern, scale=pattern.scale + missed / pattern.mean_radius)
         radius += missed[:, None].astype(np.float32)
         slack += ((cells.step * rise[:, None]) ** 2).astype(np.float32)
-    surface = replace(surface, radius=np.where(surface.in_view, surface.radius, radius))  # what is hidden lost nothing
+    if not surface.is_whole:  # what is hidden lost nothing
+        surface = replace(surface, radius=np.where(surface.in_view, surface.radius, radius))
 
     if bar.covered.any():  # it is the loss that is bridged under a cover, so that the ribs there stay
         under = bridged(surface.grid, surface.radius - radius, ~bar.covered).radius

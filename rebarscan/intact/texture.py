@@ -11,6 +11,7 @@ import numpy as np
 from scipy import ndimage
 
 from rebarscan._numerics.arrays import ON_BAR, Array, quantile
+from rebarscan._numerics.threads import in_parallel
 from rebarscan.intact import _weighing, priors
 from rebarscan.relief.cells import Cells, neighbourhood_mean
 
@@ -65,9 +66,8 @@ class Texture:
         # Steel between pits is intact, though it looks rough, so no cell speaks against a bar that it touches.
         per_mm, odds = 1 / np.sqrt(variance), np.maximum(self.odds(cells), priors.CORRODED_DENSITY * (1 - 0.5**1.5))
         table = np.ones(drops.shape)
-        _weighing.ring_likelihoods(
-            height * per_mm, per_mm, drops, odds, cells.weight, DENSITIES / priors.CORRODED_DENSITY, table
-        )
+        arguments = height * per_mm, per_mm, drops, odds, cells.weight, DENSITIES / priors.CORRODED_DENSITY, table
+        in_parallel(_weighing.ring_likelihoods, len(table), *arguments, grain=50)
         return np.asarray(np.log(table))
 
     def faint_roughness(self, cells: Cells, intact: Array) -> Array:
@@ -84,15 +84,10 @@ class Texture:
     def measured(self, cells: Cells, height: Array, intact: Array) -> Texture:
         """From the cells that lie well inside intact steel, with their heights above the fit."""
         inner = (neighbourhood_mean(intact) / (1 + cells.slack / self.height**2)) ** 2 * cells.seen
-        rougher = np.vdot(inner, self._departure(cells).clip(-1, 1)) / (np.vdot(inner, cells.shows_roughness) + 1e-9)
-        inner *= intact
-        pairs, steps = inner[1:] * inner[:-1], height[1:] - height[:-1]
-        variance = float(np.vdot(inner * height, height) / (inner.sum() + 1e-30))
+        rougher, variance, step = _weighing.texture_means(inner, intact, height, cells.roughness, self.roughness)
         if not variance > 0:
             return self
-        step = float(np.vdot(pairs * steps, steps) / (pairs.sum() + 1e-30))
         correlation = min(max(1 - step / (2 * variance), 0.04), 0.85)
         patch = max(np.pi / -np.log(correlation), 1)  # the area under a Gaussian correlation function
-        return Texture(
-            max(variance**0.5, priors.LEAST_TEXTURE_D * cells.diameter), self.roughness + float(rougher), float(patch)
-        )
+        height_scatter = max(variance**0.5, priors.LEAST_TEXTURE_D * cells.diameter)
+        return Texture(height_scatter, self.roughness + rougher, float(patch))

@@ -39,17 +39,19 @@ def block_maxima(values: ArrayLike, step: float, block_length: float) -> Array:
 
 def fit_gumbel(maxima: ArrayLike) -> GumbelFit:
     """μ and β of P(x) = exp(−exp(−(x − μ)/β)), by maximum likelihood."""
-    from scipy.optimize import brentq
-
     values = finite("maxima", maxima).ravel()
     refuse_if(len(values) < FEWEST_BLOCKS, f"a Gumbel law needs {FEWEST_BLOCKS} blocks or more, not {len(values)}")
     above = values - values.min()
     refuse_if(above.max() <= 1e-9 * np.abs(values).max(), "the blocks' maxima are all alike, so they have no law")
 
-    def excess(scale: float) -> float:
-        return float(scale - above.mean() + np.average(above, weights=np.exp(-above / scale)))
-
-    scale = brentq(excess, 1e-6 * above.mean(), 2 * above.mean(), xtol=1e-14 * above.mean())
+    # Newton's method on β - mean(x) + Σ w x = 0, with w ∝ exp(-x/β). SciPy's would add 0.1 s to every command.
+    scale, low, high, step = above.mean(), 0.0, 2 * above.mean(), np.inf
+    while abs(step) > 1e-12 * scale:
+        weights = np.exp(-above / scale)
+        mean, square = np.array([above, above**2]) @ weights / weights.sum()
+        step = (above.mean() - mean - scale) / (1 + (square - mean**2) / scale**2)
+        low, high = (scale, high) if step > 0 else (low, scale)
+        scale += np.clip(step, (low - scale) / 2, (high - scale) / 2)  # a longer step could swing about the root
     return GumbelFit(float(values.min() - scale * np.log(np.exp(-above / scale).mean())), float(scale))
 
 

@@ -16,6 +16,7 @@ from rebarscan.surface import Grid, Surface
 COLUMNS = 32
 ROWS_PER_DIAMETER = 10
 ROUND = np.exp(2j * np.pi * np.arange(COLUMNS) / COLUMNS)  # the direction of each column
+_MEAN_AND_SIDES = np.array([np.ones(COLUMNS), ROUND.real, ROUND.imag]) / COLUMNS
 _COARSER_RELIEF = 0.5  # in the logarithm: what twice the cell usually adds to the roughness
 _USUAL_TEXTURE = 0.015  # mm; a flank counts for less than flat surface where its slack passes this
 _LEAST_SEEN = 0.7  # of a cell; the edge of a larger gap is not to be trusted
@@ -46,9 +47,12 @@ class Cells:
 
     def on_grid(self, values: Array, grid: Grid) -> Array:
         """A value of each cell, at each place of the scan's own grid."""
-        ring = np.rint((grid.stations - self.stations[0]) / self.step).astype(np.intp).clip(0, len(self.stations) - 1)
         column = np.rint((grid.angles - self.angle[:, :1]) * (COLUMNS / (2 * np.pi))).astype(np.intp) % COLUMNS
-        return np.asarray(np.take_along_axis(values, column, axis=1)[ring])
+        return np.asarray(np.take_along_axis(values, column, axis=1)[self.ring_at(grid.stations)])
+
+    def ring_at(self, stations: Array) -> Array:
+        """The nearest to each."""
+        return np.rint((stations - self.stations[0]) / self.step).astype(np.intp).clip(0, len(self.stations) - 1)
 
     def sampled(self, values: Array, grid: Grid) -> Array:
         """The other way: a value on that grid, at the middle of each cell."""
@@ -155,8 +159,8 @@ def block_means(values: Array, rows: int, columns: int) -> Array:
 
 def all_round(intact: Array) -> Array:
     """For each ring, the share that is intact, less as far as that lies on one side."""
-    share, side = intact.mean(axis=1), np.abs(intact @ ROUND) / COLUMNS
-    return np.asarray(share - side**2 / (share + 1e-9))
+    share, x, y = _MEAN_AND_SIDES @ intact.T
+    return np.asarray(share - (x**2 + y**2) / (share + 1e-9))
 
 
 def turned_blocks(values: Array, turn: Array, rows: int) -> Array:

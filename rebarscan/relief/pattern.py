@@ -79,7 +79,7 @@ class RolledPattern:
     def lay_out(self) -> tuple[Array, Array]:
         """The radius at each cell of the grid, and the variance that the ribs' own scatter gives it."""
         radius, slack = (np.empty((self.grid.rows, self.grid.columns), np.float32) for _ in range(2))
-        arguments = (_wrapped(self.template), self._slack(), *self.placement(), radius, slack)
+        arguments = (_wrapped(self.template), self._slack, *self.placement(), radius, slack)
         in_parallel(_folding.lay_out, self.grid.rows, *arguments, grain=200)
         if self.detail is not None:
             radius += self.detail
@@ -178,6 +178,7 @@ class RolledPattern:
         circle = np.array([np.cos(self.grid.angles), np.sin(self.grid.angles)], np.float32)
         return np.ascontiguousarray(bins), self.row_of, np.ascontiguousarray(poses), circle
 
+    @cached_property
     def _slack(self) -> Array:
         grid, template = self.grid, self.template
         steepness = ((np.roll(template, -1, axis=1) - np.roll(template, 1, axis=1)) / (2 * grid.arc)) ** 2

@@ -57,7 +57,7 @@ def _explained(pattern: RolledPattern, surface: Surface, usable: Array) -> float
 
 
 def _typical_pattern(surface: Surface, usable: Array, turn: Array, pitch: float | None) -> RolledPattern:
-    grid, zeros = surface.grid, np.zeros_like(surface.radius)
+    grid, zeros = surface.grid, np.zeros(surface.radius.shape, np.float32)
     plain = RibRows(np.zeros(grid.columns, np.uint8), np.zeros((grid.rows, 1)), np.zeros(1, bool))
     rows = find_rows(surface, usable, pitch, turn) if pitch else plain
     bridged = replace(surface, seen=np.ones_like(surface.seen))

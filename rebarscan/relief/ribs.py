@@ -68,18 +68,24 @@ def columns_of(row_of: Array, row: int) -> Array:
 
 def is_indented(template: Array) -> bool:
     """Between rows of indents, broad bands of the surface stand as high as the crests. Long ribs are narrower."""
-    floor, top = np.quantile(template, [0.1, 0.9], axis=0)
+    floor, top = _floor_and_top(template)
     relief = (top - floor) / (top - floor).max()
     if (between := relief < 0.25).mean() < _BANDS:
         return False
     return bool(median(top[between]) > median(top[relief > 0.7]) - 0.25 * (top - floor).max())
 
 
+def _floor_and_top(template: Array) -> Array:
+    """(2, columns): the radii below and above which a tenth of each column lies."""
+    tenth = len(template) // 10
+    return np.sort(template.T)[:, [tenth, -1 - tenth]].T
+
+
 def sizes_sold(pattern: RolledPattern, diameter: float) -> tuple[float, float]:
     """The diameters between which the size of a bar with that mean diameter lies: with its relief, and without."""
     if not pattern.is_ribbed:
         return diameter, diameter
-    floor, top = np.quantile(pattern.template, [0.1, 0.9], axis=0).mean(axis=1) / pattern.mean_radius
+    floor, top = _floor_and_top(pattern.template).mean(axis=1) / pattern.mean_radius
     core = float(top if is_indented(pattern.template) else floor)
     return min(core, 1) * diameter, max(core, 1) * diameter
 

@@ -47,22 +47,23 @@ class Chain:
         one of the usual ones, with the probability in `restarts`.
         """
         ahead = np.zeros_like(fits)
-        return _sweep(self.runs, fits, restarts, np.ones_like(self.usual), self.usual, ahead), ahead
+        return _sweep(self.runs, 1, fits, restarts, np.ones_like(self.usual), self.usual, ahead), ahead
 
     def posterior(self, fits: Array, restarts: Array, ahead: Array) -> Array:
         """Each state's probability at each step given all the steps, from what `forward` gave."""
         backwards = self.runs._replace(source=self.runs.target, target=self.runs.source)
-        behind = np.zeros_like(fits)
-        _sweep(backwards, fits[::-1].copy(), np.roll(restarts[::-1], 1), self.usual, np.ones_like(self.usual), behind)
-        joint = ahead * fits * behind[::-1]
-        return np.asarray(joint / joint.sum(axis=1, keepdims=True))
+        joint = np.zeros_like(fits)
+        _sweep(backwards, -1, fits, np.roll(restarts, -1), self.usual, np.ones_like(self.usual), joint)
+        joint *= ahead
+        joint *= fits
+        return np.asarray(np.divide(joint, joint.sum(axis=1, keepdims=True), out=joint))
 
 
 @kernel
-def _sweep(runs: _Runs, fits: Array, restarts: Array, forgotten: Array, fresh: Array, ahead: Array) -> float:
-    """Fill `ahead`, which starts at zero, and return the sum of the logarithms of the scales c.
+def _sweep(runs: _Runs, way: int, fits: Array, restarts: Array, forgotten: Array, fresh: Array, ahead: Array) -> float:
+    """Fill `ahead`, which starts at zero, and return the sum of the logarithms of the scales c. The `way` is 1 or -1.
 
-    With w = ahead[t - 1] · fits[t - 1] / c, which sums to 1, and r = restarts[t]:
+    With w = ahead[t - way] · fits[t - way] / c, which sums to 1, and r = restarts[t]:
 
         ahead[t] = (1 - r) · moves(w) + r · (w · forgotten) · fresh
     """
@@ -71,7 +72,8 @@ def _sweep(runs: _Runs, fits: Array, restarts: Array, forgotten: Array, fresh: A
     weight = np.zeros(states, np.float32)
     likelihood = 0.0
     restarted = np.float32(1)
-    for step in range(steps):
+    first = 0 if way > 0 else steps - 1
+    for step in range(first, first + way * steps, way):
         now = ahead[step]
         for run in range(len(source)):
             leaves = source[run]
@@ -79,7 +81,7 @@ def _sweep(runs: _Runs, fits: Array, restarts: Array, forgotten: Array, fresh: A
             share = probability[run]
             for k in range(length[run]):
                 now[enters + k] += share * weight[leaves + k]
-        restart = np.float32(restarts[step] if step else 1)
+        restart = np.float32(1 if step == first else restarts[step])
         total = np.float32(0)
         for state in range(states):
             now[state] += restart * (restarted * fresh[state] - now[state])

@@ -96,10 +96,11 @@ def _read(compared: ComparedBar, settings: Settings, curve: Steel | None) -> Str
         compared, history = (unseen := replace(compared, found=False)), History.of(unseen, settings)
         evidence = RingEvidence.of(compared, free, rolled)
     posterior = weigh_loads(evidence, history, steels(curve, few=True))
-    fit = _with_axis_for(compared, posterior, rolled, evidence.necked)
-    if _may_be_thin(posterior).any():
+    fit = free
+    if (thin := _may_be_thin(posterior)).any():
+        fit = _with_axis_for(compared, posterior, thin, rolled, evidence.necked)
         reach = int(np.interp(posterior.gradual, [0, 1], priors.CLEAR_OF_FRONT_D) * evidence.rings_per_diameter)
-        is_thin = _may_be_thin(posterior) & (posterior.yielded + posterior.even > 0.5)
+        is_thin = thin & (posterior.yielded + posterior.even > 0.5)
         unyielded &= ~ndimage.maximum_filter(is_thin, 2 * reach + 1)
         rolled = rolled_size(compared, fit, unyielded, outside) if compared.found else rolled
         evidence = RingEvidence.of(compared, fit, rolled)
@@ -149,9 +150,9 @@ def _may_be_thin(posterior: Posterior) -> Array:
     return np.asarray(thin)
 
 
-def _with_axis_for(compared: ComparedBar, posterior: Posterior, rolled: RolledSize, necked: Array) -> BarFit:
+def _with_axis_for(compared: ComparedBar, posterior: Posterior, thin: Array, rolled: RolledSize, necked: Array) -> BarFit:
     """The bar fitted again, from the size that its smooth surface has by this reading."""
-    fitter, free, thin = compared.model.fitter, compared.model.free, _may_be_thin(posterior)
+    fitter, free = compared.model.fitter, compared.model.free
     chance = np.maximum(posterior.yielded + posterior.even, priors.POSSIBLE)
     thinning = thin * (posterior.mean_strain + posterior.even_depth) / chance
     has_own_size = rolled.formed | necked

@@ -12,6 +12,7 @@ from scipy import ndimage
 
 from rebarscan._numerics.arrays import ON_BAR, Array, median, quantile
 from rebarscan._numerics.jit import kernel
+from rebarscan._numerics.threads import in_parallel
 from rebarscan.centreline import Centreline, Unrolled
 from rebarscan.centreline.unrolling import polar_coordinates
 from rebarscan.surface.labelling import patches
@@ -82,10 +83,10 @@ def _evidence(points: Unrolled, vertices: Array | None, axis: tuple[Centreline, 
     line, first, last = axis
 
     def summed(station: Array, turn: Array, radius: Array, most: int) -> tuple[Array, Array]:
-        counts, sums = np.zeros(rings * _COLUMNS), np.zeros((rings * _COLUMNS, _TERMS, _TERMS))
-        stride = max(len(station) // (len(counts) * most), 1)
-        _sum_quadrics(station, turn, radius, first, (last - first) / rings, stride, counts, sums)
-        return counts.reshape(rings, _COLUMNS), sums.reshape(rings, _COLUMNS, _TERMS, _TERMS)
+        counts, sums = np.zeros((rings, _COLUMNS), np.int64), np.zeros((rings, _COLUMNS, _TERMS, _TERMS))
+        stride, step = max(len(station) // (counts.size * most), 1), (last - first) / rings
+        in_parallel(_sum_quadrics, rings, station, turn, radius, first, step, stride, counts, sums, grain=20)
+        return counts, sums
 
     counts, sums = summed(points.station, points.turn, points.radius, _POINTS_FOR_SCATTER[1] if vertices is None else 4)
     radius = np.where(counts > 0, sums[..., -1, 0] / np.maximum(sums[..., 0, 0], 1), np.nan)
@@ -96,7 +97,8 @@ def _evidence(points: Unrolled, vertices: Array | None, axis: tuple[Centreline, 
         station, turn, distance = polar_coordinates(vertices, line)
         counts, sums = summed(station, turn, distance, _POINTS_FOR_SCATTER[1])
     # The last pivot of the normal equations is what the fit leaves unexplained.
-    used, left = sums[..., 0, 0], np.linalg.cholesky(sums + 1e-8 * np.eye(_TERMS))[..., -1, -1]
+    sums += 1e-8 * np.eye(_TERMS)
+    used, left = sums[..., 0, 0], np.linalg.cholesky(sums)[..., -1, -1]
     scatter = np.where(used >= _POINTS_FOR_SCATTER[0], left / np.sqrt(np.maximum(used - _TERMS + 1, 1)), np.nan)
     density = counts / np.nan_to_num(radius, nan=line.diameter / 2)
     return _Evidence(radius, ndimage.uniform_filter1d(density, 3, axis=0), scatter)
@@ -104,28 +106,29 @@ def _evidence(points: Unrolled, vertices: Array | None, axis: tuple[Centreline, 
 
 @kernel
 def _sum_quadrics(
-    station: Array, turn: Array, radius: Array, first: float, step: float, stride: int,
+    low: int, high: int, station: Array, turn: Array, radius: Array, first: float, step: float, stride: int,
     counts: Array, sums: Array,
 ) -> None:  # fmt: skip
     """Count each cell's points. Sum the products of 1, x, y, x², xy, y² and the radius over every `stride`th of them.
 
-    x and y are a point's place in its cell, from -0.5 to 0.5. This fills the lower triangles of `sums` (cells, 7, 7).
+    x and y are a point's place in its cell, from -0.5 to 0.5. This fills the lower triangles of `sums`.
     """
-    terms, waits = np.ones(_TERMS), np.zeros(len(counts), np.int64)
+    terms, waits = np.ones(_TERMS), np.zeros(counts.shape, np.int64)
     for p in range(len(station)):
-        along, around = (station[p] - first) / step, np.float64(turn[p]) * _COLUMNS
-        if not 0 <= along < len(counts) // _COLUMNS:
+        along = (station[p] - first) / step
+        if not low <= along < high:
             continue
-        cell = int(along) * _COLUMNS + int(around)
-        counts[cell] += 1
-        waits[cell] -= 1
-        if waits[cell] < 0:
-            waits[cell] = stride - 1
-            x, y = along - int(along) - 0.5, around - int(around) - 0.5
+        around = np.float64(turn[p]) * _COLUMNS
+        ring, column = np.uint32(along), np.uint32(around)
+        counts[ring, column] += 1
+        waits[ring, column] -= 1
+        if waits[ring, column] < 0:
+            waits[ring, column] = stride - 1
+            x, y = along - ring - 0.5, around - column - 0.5
             terms[1], terms[2], terms[3], terms[4], terms[5], terms[6] = x, y, x * x, x * y, y * y, radius[p]
             for i in range(_TERMS):
                 for j in range(i + 1):
-                    sums[cell, i, j] += terms[i] * terms[j]
+                    sums[ring, column, i, j] += terms[i] * terms[j]
 
 
 def _flawless(evidence: _Evidence) -> Array:

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from scipy import ndimage
 
-from rebarscan._numerics.arrays import ON_BAR, Array, median, within
+from rebarscan._numerics.arrays import ON_BAR, Array, everywhere, median, within
 from rebarscan._numerics.threads import in_parallel
 from rebarscan.centreline import Unrolled
 from rebarscan.settings import Patches
@@ -83,9 +83,9 @@ class Surface:
     @cached_property
     def share_in_view(self) -> Array:
         """Of each row."""
-        return np.asarray(np.count_nonzero(self.in_view, axis=1) / self.grid.columns)
+        return np.asarray(self.in_view.sum(axis=1, dtype=np.uint16) / self.grid.columns)
 
-    @property
+    @cached_property
     def is_whole(self) -> bool:
         """Whether all sides are in view."""
         return bool(self.share_in_view.min() == 1)
@@ -207,7 +207,7 @@ def bridged(grid: Grid, radius: Array, seen: Array, spans: Array | None = None) 
     spans = np.zeros((2, *radius.shape), np.float32) if spans is None else spans
     if len(rows := np.flatnonzero(~seen.all(axis=1))):
         _gridding.bridge(radius, seen, rows, grid.step, grid.arc, spans, *np.zeros((2, radius.shape[1]), np.int64))
-    return Surface(grid, radius, seen, spans, np.broadcast_to(True, radius.shape))
+    return Surface(grid, radius, seen, spans, everywhere(True, radius))
 
 
 def _taps(width: float, most: int) -> Array:

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 from scipy import ndimage
 
-from rebarscan._numerics.arrays import Array, quantile, within
+from rebarscan._numerics.arrays import Array, everywhere, quantile, within
 from rebarscan.centreline import Arc, Centreline, Track, Unrolled, find_bends, unroll
 from rebarscan.centreline.bends import choose_hook
 from rebarscan.centreline.tracking import SHORTEST_BAR
@@ -204,7 +204,7 @@ def scan_surface(traced: Traced, settings: Settings) -> ScannedBar:
         status[in_face] = Status.END
     if broken is not None:
         neck[neck_rows(surface, status <= Status.FILLED, broken)] = True
-    bare = np.broadcast_to(False, surface.radius.shape)
+    bare = everywhere(False, surface.radius)
     return ScannedBar(
         cloud, traced.mesh, track, points, line, (start, end), bends, forks, surface, status, stride, marked, broken,
         neck, bare,
