@@ -142,7 +142,7 @@ def assess(
         mass = replace(mass, lost_uncertainty_percent=holding(lost_interval, doubt.lost_percent))
         apart = max((abs(each.nominal_area_mm2 - nominal.area_mm2) for each in others), default=0)
         as_typed = nominal.area_mm2 - sizing.original.area_mm2
-        interval = np.linalg.norm([level, COVERAGE * sizing.completion_error, as_typed])
+        interval = np.linalg.norm([level, COVERAGE * sizing.completion_error, COVERAGE * sizing.drift_error, as_typed])
         nominal = replace(nominal, area_uncertainty_mm2=holding(float(interval), apart))
     strain, strain_interval = _strain_of_slices(bar, intact, reading, own.area_mm2 / fitted_area)
     return Damage(

@@ -9,7 +9,7 @@ from rebarscan.comparison import TYPED, SizeReading
 from rebarscan.damage import priors
 from rebarscan.damage.nominal import Chalmers, KnownSection, Nominal, chalmers_rule, nominal_of
 from rebarscan.damage.original import ENVELOPE, OriginalSize, estimated_size, imposed_size
-from rebarscan.damage.uncertainty import completion_error, level_error
+from rebarscan.damage.uncertainty import completion_error, drift_error, level_error
 from rebarscan.errors import RebarScanError
 from rebarscan.intact import IntactSurface
 from rebarscan.settings import Settings
@@ -29,6 +29,7 @@ class Sizing:
     has_lost_a_layer: bool  # all round, and where it looks intact too
     level_error: float  # standard, of that area, mm²
     completion_error: float  # what a hidden side adds to that of every area, but of no loss
+    drift_error: float  # what the size under yield zones adds to that of the mean area alone
 
 
 def size_up(
@@ -44,7 +45,8 @@ def size_up(
     chalmers = chalmers_rule(bar, intact.unyielded & (bar.surface.share_in_view == 1), known.nominal if known else None)
     completing = completion_error(bar, intact, own)
     error = priors.TWO_SCANS * own.area_mm2 if intact.scanned_before else level_error(bar, intact, own, mean_loss)
-    reading = SizeReading(own.source, own.area_mm2, float(np.hypot(error, completing)) / own.area_mm2)
+    drift = 0.0 if intact.scanned_before else drift_error(bar, intact, own)
+    reading = SizeReading(own.source, own.area_mm2, float(np.linalg.norm([error, completing, drift])) / own.area_mm2)
     if intact.scanned_before:
         reading = replace(reading, source="before")
     elif not intact.found or (strain.from_outside and strain.zones) or _is_said_to_be_worn(own, settings):
@@ -64,11 +66,12 @@ def size_up(
     has_lost_a_layer = original.area_mm2 > (1 + LEAST_STRAIN) * own.area_mm2 + COVERAGE * completing
     if completing and not has_lost_a_layer and intact.found:
         # An arc gives the size too roughly for a small difference from another to be a loss.
-        return Sizing(own, original, nominal, chalmers, 1.0, False, error, completing)
+        return Sizing(own, original, nominal, chalmers, 1.0, False, error, completing, drift)
+    drift *= original.evidence[0].weight_percent / 100
     if original.uncertainty_mm2 is not None:
-        error = original.uncertainty_mm2 / COVERAGE
+        error = max((original.uncertainty_mm2 / COVERAGE) ** 2 - drift**2, 0) ** 0.5
     growth = original.area_mm2 / own.area_mm2
-    return Sizing(own, original, nominal, chalmers, growth, has_lost_a_layer, error, completing)
+    return Sizing(own, original, nominal, chalmers, growth, has_lost_a_layer, error, completing, drift)
 
 
 def _is_said_to_be_worn(own: Nominal, settings: Settings) -> bool:

@@ -5,31 +5,55 @@ The factors were set on simulated bars.
 
 import numpy as np
 
+from rebarscan._numerics.arrays import Array
 from rebarscan.damage import priors
 from rebarscan.damage.corrosion import area_spread
 from rebarscan.damage.nominal import Nominal
 from rebarscan.fate import Fate
 from rebarscan.intact import ROLLED_DRIFT, IntactSurface
+from rebarscan.intact.rolling import drift_covariance
 from rebarscan.surface import SlicedBar, Status
+
+_PIECES = 100  # of the bar, in each of which the drift counts as one value
 
 
 def level_error(bar: SlicedBar, intact: IntactSurface, own: Nominal, mean_loss: float) -> float:
     """Standard uncertainty of the mean area of the intact bar, in mm²."""
     rows = bar.measured & intact.unyielded
     share, texture = intact.intact_share[rows if rows.any() else bar.measured], intact.texture.height
-    covered = np.count_nonzero((bar.status == Status.COVERED) & intact.unyielded)  # these show nothing of the size
-    hidden = float(np.exp(-share / priors.HIDING_SHARE).sum() + covered) / (len(share) + covered)
     mean_share = max(float(share.mean()), 0.01)
     rims = np.hypot(rim_error(intact), priors.SIZE_ERROR_ON_ONE_SIDE * texture * np.sqrt(1.02 - mean_share))
     fitted = intact.level_error * bar.surface.is_whole  # on an arc, size and axis err together
     errors = (
         own.perimeter_mm * np.linalg.norm([fitted, rims, hidden_layer(intact, mean_share) / 2]),
-        own.area_mm2 * ROLLED_DRIFT * hidden,
+        own.area_mm2 * _unseen_drift(bar, intact, intact.unyielded, intact.unyielded),
         mean_loss * priors.ISLAND_ERROR / mean_share,
         mean_loss * priors.RIBBED_ARC_ERROR * (intact.pattern.is_ribbed and not bar.surface.is_whole),
         own.area_mm2 * ROLLED_DRIFT * (bar.broken is not None),  # only its gripped end shows its size
     )
     return float(np.linalg.norm(errors) * bar.surface.share_in_view[bar.measured].mean())
+
+
+def drift_error(bar: SlicedBar, intact: IntactSurface, own: Nominal) -> float:
+    """What the stretches that yield or a mandrel has thinned add to that for the mean of the whole bar, in mm²."""
+    whole = _unseen_drift(bar, intact, np.ones_like(intact.unyielded), intact.unyielded & (intact.formed == 1))
+    unyielded = _unseen_drift(bar, intact, intact.unyielded, intact.unyielded)
+    return float(own.area_mm2 * np.sqrt(max(whole**2 - unyielded**2, 0)))
+
+
+def _unseen_drift(bar: SlicedBar, intact: IntactSurface, rows: Array, as_rolled: Array) -> float:
+    """Standard and relative: how far the mean rolled area of these rows may lie from that of the ones that show it.
+
+    The rolled size drifts, and shows only on intact steel that is still `as_rolled`. With w the difference between the
+    weights of the two means, the variance is wᵀ K w for the covariance K of the drift.
+    """
+    rows = rows & (bar.measured | (bar.status == Status.COVERED))
+    shown = -np.expm1(-intact.intact_share / priors.HIDING_SHARE) * (bar.measured & as_rolled)
+    if not (rows.any() and shown.any()):
+        return ROLLED_DRIFT
+    starts = np.arange(0, len(rows), len(rows) // _PIECES + 1)
+    weights = np.add.reduceat(rows / rows.sum() - shown / shown.sum(), starts)
+    return float(np.sqrt(max(weights @ drift_covariance(bar.stations[starts]) @ weights, 0)))
 
 
 def completion_error(bar: SlicedBar, intact: IntactSurface, own: Nominal) -> float:

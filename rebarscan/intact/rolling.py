@@ -74,6 +74,12 @@ def rolled_size(cells: Cells, strained: Spans = (), scatter: float = priors.ROLL
     return np.asarray(sum(penalty_bands(count, k, f * weight * length ** (2 * k)) for k, f in enumerate((1, 2, 1))))
 
 
+def drift_covariance(stations: Array) -> Array:
+    """Of the relative rolled area between these stations, under the same process."""
+    apart = np.abs(stations[:, None] - stations) / priors.DRIFT_LENGTH
+    return np.asarray(priors.ROLLED_DRIFT**2 * (1 + apart) * np.exp(-apart))
+
+
 def free_size(size: Array, step: float) -> Array:
     """Bands of a size that takes steps of about `step` from row to row, and larger ones where it already does."""
     bands = penalty_bands(len(size), 1, 1 / (step**2 + (size[1:] - size[:-1]) ** 2))

@@ -32,6 +32,7 @@ class History:
     breaks: Array  # the probability that the force jumps here: at the end of a known zone, or of a machine's jaws
     friction: Array  # the logarithm of the share of the force that a hook has taken off
     is_cut_at_crack: bool
+    kind: str  # plain or ribbed
 
     @classmethod
     def of(cls, compared: ComparedBar, settings: Settings) -> History:
@@ -58,6 +59,7 @@ class History:
             breaks=np.maximum(np.diff(inside, prepend=inside[0]), _jaw_ends(compared)),
             friction=priors.BEND_FRICTION * turned,
             is_cut_at_crack=hook is not None and sum(bend.is_hook for bend in bar.bends) == 1,
+            kind="ribbed" if compared.model.pattern.is_ribbed else "plain",
         )
 
 

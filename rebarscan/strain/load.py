@@ -106,13 +106,13 @@ class _Rings:
         self.stresses = _places_in_table(self.log_forces - log_yield_force[:, None])
 
     def unloaded(self) -> _Explanation:
-        chain = states.chain_of(0)
+        chain = states.chain_of(0, self.history.kind)
         likelihood, ahead = chain.forward(self.slack_fits, self.restarts)
         slack = chain.posterior(self.slack_fits, self.restarts, ahead)
         return _Explanation(np.log(1 - self.history.loaded) + likelihood, slack[self.step_of_ring])
 
     def loaded(self, steel: SteelKind, least_log_weight: float) -> _Explanation | None:
-        chain, stresses = states.chain_of(len(self.log_forces)), self.stresses
+        chain, stresses = states.chain_of(len(self.log_forces), self.history.kind), self.stresses
         stress_fits = self.strain_fits @ steel.table.T * self.at_cracks
         force_fits = stress_fits.take(stresses)
         fits = np.hstack([self.slack_fits, *[_by_step(force_fits)] * len(states.SLOPES)])

@@ -44,9 +44,13 @@ LOADED_IF_HOOKED = 0.98  # a hook is scanned for the force that it anchored
 LOADED_IF_STIRRUP = 0.001  # it yields only where its beam has nearly failed in shear
 LOADED_IF_THIN_ONLY = 0.001  # in its member, or with no rolled surface: to claim an overload there takes plain signs
 FORCE_SHARE = 0.02  # odds of each level of force, against a force too small to yield the bar anywhere
-# Bond takes 4 τ / f_y off the force over one diameter. In levels of force a step, with the share of each, from a bar
-# in the air to one with ribs. 0.65 is 2 MPa on mild steel.
-BONDS = {0.0: 0.06, 0.15: 0.14, 0.35: 0.2, 0.65: 0.22, 1.3: 0.18, 2.5: 0.12, 4.6: 0.08}
+# Bond takes 4 τ / f_y off the force over one diameter. It is given in levels of force a step: 0.65 is 2 MPa on mild
+# steel, about what the fib Model Code gives a plain bar. Only ribs give several times that.
+BONDS = (0.0, 0.15, 0.35, 0.65, 1.3, 2.5, 4.6)
+BOND_SHARES = {
+    "plain": (0.07, 0.17, 0.27, 0.33, 0.13, 0.025, 0.005),
+    "ribbed": (0.06, 0.14, 0.2, 0.22, 0.18, 0.12, 0.08),
+}
 TURNS = 0.016  # probability at each step of a crack, or of the point midway between two: one in 12 diameters
 BOND_CHANGES = 0.008  # the same for another bond stress
 BEND_FRICTION = 0.3  # coefficient between a hook and its concrete
@@ -97,9 +101,10 @@ EVEN_LOSS_IN_KNOWN_ZONE = 1e-3  # and of a ring of even loss
 
 # The size before yield
 
-ROLLED_TEXTURES = (0.017, 0.03)  # mm: plainly rolled, and blasted or corroded
+FINE_TEXTURE = 4.0  # over the relief between neighbouring cells, as rolling and blasting leave it; the rest is waves
+WAVES = (0.008, 0.02)  # mm: what a scanner adds, and what corrosion leaves when it takes a layer
 # At each of those, the odds that the smooth surface is not the rolled one. Wear soon makes ribs look corroded.
-WORN_ALL_OVER = {"plain": (0.1, 0.2), "ribbed": (0.03, 0.12)}
+WORN_ALL_OVER = {"plain": (0.1, 0.4), "ribbed": (0.03, 0.4)}
 WORN_IF_SCARCE = 1.0  # the same if there is little of it
 SCARCE = 0.1  # of the surface; the least corroded tenth of a bar can pass for intact
 MAY_BE_WORN = 0.11  # odds from which it is not trusted as the rolled one

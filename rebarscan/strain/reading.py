@@ -150,7 +150,9 @@ def _may_be_thin(posterior: Posterior) -> Array:
     return np.asarray(thin)
 
 
-def _with_axis_for(compared: ComparedBar, posterior: Posterior, thin: Array, rolled: RolledSize, necked: Array) -> BarFit:
+def _with_axis_for(
+    compared: ComparedBar, posterior: Posterior, thin: Array, rolled: RolledSize, necked: Array
+) -> BarFit:
     """The bar fitted again, from the size that its smooth surface has by this reading."""
     fitter, free = compared.model.fitter, compared.model.free
     chance = np.maximum(posterior.yielded + posterior.even, priors.POSSIBLE)

@@ -21,11 +21,11 @@ SLOPES = np.array([*(-bond for bond in reversed(priors.BONDS) if bond), *priors.
 
 
 @lru_cache(maxsize=16)
-def chain_of(levels: int) -> Chain:
-    """The prior of a bar with so many levels of force. With none, it was never loaded."""
+def chain_of(levels: int, kind: str) -> Chain:
+    """The prior of a plain or ribbed bar with so many levels of force. With none, it was never loaded."""
     band_starts = priors.BAND_STARTS_IF_LOADED if levels else priors.BAND_STARTS_IF_UNLOADED
     usual_slack, slack_moves = _bands(band_starts)
-    usual_slopes, slope_moves = _bonds()
+    usual_slopes, slope_moves = _bonds(kind)
     usual_loaded = np.repeat(priors.FORCE_SHARE * usual_slopes, levels)
 
     source, target, probability = [], [], []
@@ -57,9 +57,10 @@ def _mirrored() -> Array:
     return np.append(np.arange(last)[::-1], last)
 
 
-def _bonds() -> tuple[Array, Array]:
+def _bonds(kind: str) -> tuple[Array, Array]:
     """How usual each slope is, and the probabilities of moving from one to another."""
-    shares = np.array([priors.BONDS[abs(slope)] / (2 if slope else 1) for slope in SLOPES[:-1]])
+    level, *sloping = priors.BOND_SHARES[kind]
+    shares = np.r_[sloping[::-1], 2 * level, sloping] / 2
     same = np.eye(len(shares))
     moves = np.zeros((len(SLOPES), len(SLOPES)))
     moves[:-1, :-1] = (1 - priors.TURNS - priors.BOND_CHANGES) * same + priors.TURNS * same[::-1]

@@ -31,9 +31,9 @@ def test_the_likelihood_and_the_posterior_are_the_sums_over_every_path():
     assert chain.posterior(fits, restarts, ahead) == pytest.approx(expected, abs=1e-5)
 
 
-@pytest.mark.parametrize("levels", [0, 55])
-def test_the_prior_is_the_same_from_either_end_of_the_bar(levels):
-    chain = states.chain_of(levels)
+@pytest.mark.parametrize(("levels", "kind"), [(0, "plain"), (55, "plain"), (55, "ribbed")])
+def test_the_prior_is_the_same_from_either_end_of_the_bar(levels, kind):
+    chain = states.chain_of(levels, kind)
     flow = chain.usual[:, None] * moves_of(chain)
     slopes = [*range(len(states.SLOPES) - 1)[::-1], len(states.SLOPES) - 1]
     loaded = states.SLACK_STATES + np.add.outer(levels * np.array(slopes), np.arange(levels)).ravel()
