@@ -32,6 +32,7 @@ CAUSES = {
     "shallow_corrosion": "The corrosion is hardly deeper than the texture",
     "short_baseline": "The unyielded stretch is short",
     "few_ribs": "Too few ribs show their shape",
+    "ribs_worn": "The ribs were rolled higher than they show",
     "nominal_mismatch": "Two readings of the original size disagree",
     "reference_corroded": "The reference is itself in doubt",
     "pose_not_fixed": "The scan cannot be placed on the earlier one",

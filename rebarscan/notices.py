@@ -37,6 +37,7 @@ _CATALOGUE = {
         "shallow_corrosion": _SECTION,
         "short_baseline": f"yield_zones load {_SECTION}",
         "few_ribs": f"ribs {_SECTION}",
+        "ribs_worn": "ribs pits",
         "nominal_mismatch": _SECTION,
         "reference_corroded": _SECTION,
         "pose_not_fixed": _SECTION,

@@ -35,7 +35,7 @@ def notices_on_covers(covers: list[Cover], hiding: list[Cover], bar: SlicedBar) 
     left_out = (bar.status == Status.COVERED).sum() * bar.surface.grid.step
     text = f"Something lies on the steel from {listed((each.start_mm, each.end_mm) for each in covers)}."
     if round(left_out):
-        text += f" The steel under it is unknown, so {left_out:.0f} mm of the bar are left out."
+        text += f" The steel under it is unknown, so with a rim on each side, {left_out:.0f} mm are left out."
     if any(each.arc_deg < priors.ALL_ROUND_DEG for each in covers):
         text += " A slice that is covered on one side only is completed from the steel round the cover."
     notices = [notice("covers_left_out", text)]

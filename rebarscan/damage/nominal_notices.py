@@ -49,11 +49,13 @@ def notices_on_nominal(
         notices += _on_own_surface(bar, intact, strain, advice)
     elif original.evidence[0].source == ENVELOPE:
         text = f"The bar has no intact surface, so its corrosion rests on {SOURCES[original.source]}."
-        if intact.pattern.is_ribbed and not (known and known.outside.pattern):
-            text += " Its ribs were rolled higher than they now show."
         notices.append(notice("size_from_outside", text))
-    # Corrosion takes ribs away, but adds none.
     theirs = known.outside.pattern if known else None
+    is_worn = original.source != ENVELOPE and (sizing.has_lost_a_layer or not intact.found)
+    if is_worn and intact.pattern.is_ribbed and not intact.has_given_outline:
+        text = "The ribs have worn, so they were rolled higher than they show, and a pit through one is deeper."
+        notices.append(notice("ribs_worn", text + " A sound bar of the batch (--reference) shows them." * (not theirs)))
+    # Corrosion takes ribs away, but adds none.
     if theirs and theirs.is_ribbed != intact.pattern.is_ribbed and (intact.found or intact.pattern.is_ribbed):
         text = "Only one of this bar and its reference shows ribs; check that they are of one batch."
         return [*notices, notice("reference_unlike", text)]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 from scipy import ndimage
@@ -16,7 +17,7 @@ from rebarscan.intact.rolling import Course, rolled_size
 from rebarscan.intact.squashing import squashed_rows
 from rebarscan.intact.teeth import without_teeth
 from rebarscan.intact.texture import Texture
-from rebarscan.relief.cells import COLUMNS, all_round, neighbourhood_mean
+from rebarscan.relief.cells import COLUMNS, ROWS_PER_DIAMETER, all_round, neighbourhood_mean
 from rebarscan.relief.pattern import RolledPattern
 from rebarscan.relief.pattern_search import find_pattern
 from rebarscan.relief.rib_search import FEW_RIBS
@@ -70,6 +71,14 @@ class RolledBar:
         """Of the cells that are seen."""
         return float(smooth_share(self.fitter, self.free).sum() / max(self.fitter.cells.seen.sum(), 1))
 
+    @cached_property
+    def top_texture(self) -> Texture:
+        """Of the thickest stretches, which are the rolled steel if any is. A smooth band may outweigh them elsewhere."""
+        cells, free = self.fitter.cells, self.free
+        size = ndimage.median_filter(free.size, ROWS_PER_DIAMETER + 1, mode="mirror") * cells.seen.any(axis=1)
+        is_thick = size > size.max() * (1 - priors.THICKEST_BAND / 2)
+        return free.texture.measured(cells, self.fitter.heights(free), free.intact * is_thick[:, None])
+
     @property
     def corroded_tapers(self) -> Array:
         """The rows that lead down to a thin end or a cut, unless they are a neck that was sawn through."""
@@ -122,7 +131,7 @@ class RolledBar:
 
     def shows_intact_steel(self, known: Texture | None) -> bool:
         """Whether the highest, smoothest surface is steel as it was rolled, or only the least corroded."""
-        own, noise = self.free.texture, self._noise_in_cell()
+        own, noise = self.top_texture, self._noise_in_cell()
         if (marked := self.fitter.cells.marked) is not None and (marked > 0).any():
             return True
         if own.height > priors.ROUGHEST_INTACT + noise or self.intact_share < priors.LEAST_INTACT:

@@ -66,6 +66,7 @@ CONSENSUS_BLURS_D = np.array([0.015, 0.007, 0.003, 0.0015, 0])  # wide at first,
 SMOOTH_FOR_CONSENSUS = 1.2  # in the logarithm, above the smoothest tenth; that may be a label, which is smoother still
 SECOND_BLURS_D = np.array([0.001, 0])  # after the pattern was refined
 LAST_BLURS_D = np.array([0.001, 0, 0, 0])  # with the size that the strain gives
+THICKEST_BAND = 0.02  # of the area, below the thickest stretch, in which the texture is judged
 ROUGHEST_INTACT = 0.04  # mm of texture; blasting leaves up to 0.15 mm from peak to valley
 COARSEST_RELIEF = 0.014  # mm between the neighbouring cells of a 16 mm bar; twice that of the roughest blasting
 LEAST_INTACT = 0.03  # of the surface; less may be the peaks of corrosion

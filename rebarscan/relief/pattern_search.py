@@ -35,7 +35,8 @@ def find_pattern(surface: Surface, usable: Array, kind: str | None = None) -> Ro
     for trial in (pitch, pitch / 2) if pitch else ():
         if explained < _WELL_EXPLAINED and trial > PITCH_RANGE[0] * surface.grid.diameter:
             pattern = _typical_pattern(surface, usable, turn, trial)
-            if (share := _explained(pattern, surface, usable)) > explained:
+            is_own_pitch = trial == pitch or _repeats_with_each_rib(pattern)
+            if is_own_pitch and (share := _explained(pattern, surface, usable)) > explained:
                 ribbed, explained = pattern, share
     if ribbed and (
         kind in ("ribbed", "indented")
@@ -43,6 +44,12 @@ def find_pattern(surface: Surface, usable: Array, kind: str | None = None) -> Ro
     ):
         return ribbed
     return _typical_pattern(surface, usable, turn, None)
+
+
+def _repeats_with_each_rib(pattern: RolledPattern) -> bool:
+    """At half the true pitch a pattern fits as well, but one of its two ribs is a valley."""
+    _, over_two, over_one = (np.abs(np.fft.rfft(pattern.template, axis=0)[:3]) ** 2).sum(axis=1)
+    return bool(over_one > over_two)
 
 
 def _explained(pattern: RolledPattern, surface: Surface, usable: Array) -> float:

@@ -31,7 +31,7 @@ def drawn_page(result: Result, template: str = "bar.html") -> Callable[..., byte
     """Returns what fills it in, with the `files` and the page `above` that it links to, and its `titles`."""
     result = result._compact()
     shares = {plots.area: 1.2, plots.perimeter: 0.9, plots.plastic_strain: 0.9, plots.depth_map: 1.2}
-    if _is_unloaded(result):
+    if _is_unloaded(result) or np.isnan(result.profile["plastic_strain"]).all():
         del shares[plots.plastic_strain]
     if result.exposure:
         del shares[plots.perimeter]

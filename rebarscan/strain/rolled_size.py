@@ -86,7 +86,7 @@ def odds_of_wear(compared: ComparedBar, level: float) -> float:
     ratio = wear_over_rolling(sizes, known.size_fits if known else standard_size_fits)
     if model.intact_share < priors.SCARCE:
         return ratio * priors.WORN_IF_SCARCE
-    texture, odds = model.free.texture, priors.WORN_ALL_OVER["ribbed" if model.pattern.is_ribbed else "plain"]
+    texture, odds = model.top_texture, priors.WORN_ALL_OVER["ribbed" if model.pattern.is_ribbed else "plain"]
     waves = max(texture.height**2 - priors.FINE_TEXTURE**2 * np.exp(texture.roughness), 0) ** 0.5
     return ratio * float(np.interp(waves, priors.WAVES, odds))
 
