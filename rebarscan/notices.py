@@ -46,7 +46,7 @@ _CATALOGUE = {
         "yield_undecided": "yield_zones nominal corrosion pits hook_force capacity load",
         "size_not_standard": "nominal corrosion pits",
         "cover_undecided": f"yield_zones {_SECTION}",
-        "cover_hides_corrosion": "nominal corrosion pits capacity",
+        "cover_hides_corrosion": "area nominal corrosion pits capacity",
         "weighed_loss_differs": "area corrosion capacity",
         "fit_misses": f"yield_zones ribs load {_SECTION}",
         "neck_hides_corrosion": "fracture corrosion pits capacity",

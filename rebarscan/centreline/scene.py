@@ -13,7 +13,7 @@ from rebarscan.centreline.tracking import Track, apart_from, find_rods
 
 _LEAST_BEND_DEG = 15  # two rods in one line, with a long gap between them, are two bars
 _LONGEST_BRIDGE = 5.5  # diameters, as far as a straight bar is followed unseen
-_SHORTEST_ROD, _SHORTEST_ARC = 1.4, 5  # radii of whole, clean rings: seen all round, and seen in part
+_SHORTEST_ROD, _SHORTEST_ARC = 2, 5  # radii of whole, clean rings: seen all round, and in part. A ball has fewer.
 _PARALLEL = np.cos(np.radians(30))
 _OWN_REACH = 2.4  # radii from its track, within which a bar needs the points of the scan
 _MOST_VOXELS = 30_000  # their numbers then sort in linear time

@@ -9,7 +9,8 @@ import numpy as np
 from rebarscan._numerics.arrays import Array
 from rebarscan.comparison.before import Registered, find_on_earlier
 from rebarscan.comparison.reference import OutsideKnowledge, are_alike, with_template_of
-from rebarscan.intact import IntactSurface, RolledBar, Sizes, lay_out_intact
+from rebarscan.intact import IntactSurface, RolledBar, Sizes, lay_out_intact, odds_of_wear
+from rebarscan.sizes import standard_size_fits
 
 _AMPLE = 0.25  # of the surface intact
 
@@ -26,6 +27,12 @@ class ComparedBar:
     def known_size(self) -> float | None:
         """The mean radius in mm that gives the area which is known from outside."""
         return self.model.pattern.size_of(self.known.size.area) if self.known else None
+
+    def odds_of_wear(self, level: float) -> float:
+        """That its smooth surface, whose mean radius is `level`, is not the rolled one."""
+        if self.registered or not self.found:
+            return 0.0
+        return odds_of_wear(self.model, level, self.known.size_fits if self.known else standard_size_fits)
 
     def intact_surface(self, sizes: Sizes) -> IntactSurface:
         """The last fit, for this strain, on the scan's own grid."""

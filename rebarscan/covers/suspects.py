@@ -146,13 +146,13 @@ def _shows_the_rolls(rings: Array, standing: Standing) -> float:
     A trial could not show that: it finds the ribs without these rings, and so loses count of them there.
     """
     model = standing.model
-    if not model.pattern.is_ribbed:
+    if not (model.pattern.is_ribbed and rings.any()):
         return 0.0
-    smooth = smooth_share(model.fitter, model.free) * rings[:, None]
-    texture = model.free.texture.measured(model.fitter.cells, model.fitter.heights(model.free), smooth)
-    if not smooth.any() or texture.height > priors.ROUGHEST_ROLLED:
-        return 0.0
-    return float(ndimage.minimum_filter(smooth.mean(axis=1)[rings], min(ROWS_PER_DIAMETER, rings.sum())).max())
+    smooth, height = smooth_share(model.fitter, model.free)[rings], model.fitter.heights(model.free)[rings]
+    off_flanks = smooth / (1 + model.fitter.cells.slack[rings] / priors.ROUGHEST_ROLLED**2) ** 2
+    excess = (off_flanks * (height**2 - priors.ROUGHEST_ROLLED**2)).sum(axis=1)
+    is_rolled = ndimage.uniform_filter(excess, 2 * ROWS_PER_DIAMETER) < 0
+    return float((ndimage.minimum_filter(smooth.mean(axis=1), ROWS_PER_DIAMETER) * is_rolled).max())
 
 
 def _steps(radius: Array, bare: Array, steep: float) -> list[tuple[float, float, int]]:

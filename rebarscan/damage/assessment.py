@@ -113,7 +113,7 @@ def assess(
     exposure = exposure_of(seen_loss, in_view[counted], unyielded[counted], nominal.area_mm2)
     if_hidden_is_alike = (seen_loss / in_view[counted]).max() - seen_loss.max()
     on_nominal = notices_on_nominal(bar, intact, reading, sizing, known, settings.size_advice)
-    is_scarce = any(each.code == "little_intact_surface" for each in on_nominal)
+    may_be_too_low = any(each.code in ("little_intact_surface", "shallow_corrosion") for each in on_nominal)
     if bar.broken is not None:  # only its grip is unyielded, and that is no sample of the bar
         rows, doubt = counted, replace(doubt, mean_percent=doubt.lost_percent, peak_percent=doubt.worst_loss_percent)
     losses = Losses(
@@ -127,7 +127,7 @@ def assess(
         mean_doubt=doubt.mean_percent / percent,
         peak_doubt=doubt.peak_percent / percent,
         worst_doubt=max(doubt.worst_loss_percent, float(if_hidden_is_alike)) / percent,
-        is_lower_bound=bool(exposure or as_larger or is_scarce or any(cover.is_rough for cover in hiding)),
+        is_lower_bound=bool(exposure or as_larger or may_be_too_low or any(cover.is_rough for cover in hiding)),
         is_gone=any(not cut.has_stump for cut in bar.cuts),
         size_error=sizing.completion_error,
     )

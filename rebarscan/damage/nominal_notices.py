@@ -8,10 +8,10 @@ from rebarscan.damage.nominal import KnownSection
 from rebarscan.damage.original import ENVELOPE, OriginalSize
 from rebarscan.damage.sizing import Sizing
 from rebarscan.damage.uncertainty import hidden_layer, rim_error
-from rebarscan.intact import IntactSurface
+from rebarscan.intact import SCARCE, IntactSurface
 from rebarscan.notices import Notice, notice
 from rebarscan.relief import FEW_RIBS
-from rebarscan.strain import SCARCE, Strain
+from rebarscan.strain import Strain
 from rebarscan.surface import SlicedBar
 
 SOURCES = {

@@ -117,7 +117,7 @@ def _on_zone_past_the_hook(given: Spans, bar: SlicedBar) -> list[Notice]:
 
 
 def _on_even_loss(reading: Strain, bar: SlicedBar, settings: Settings) -> list[Notice]:
-    bands = [(start, end) for start, end in reading.even if not bar.tapers[bar.row_at((start + end) / 2)]]
+    bands = [(start, end) for start, end in reading.sizes.even if not bar.tapers[bar.row_at((start + end) / 2)]]
     if settings.given_zones is not None and settings.loaded is not False:
         text = (
             "From {}, outside the zones that were given, the bar is smooth and as thin as if it had yielded; that "

@@ -73,7 +73,7 @@ class RolledBar:
 
     @cached_property
     def top_texture(self) -> Texture:
-        """Of the thickest stretches, which are the rolled steel if any is. A smooth band may outweigh them elsewhere."""
+        """Of the thickest stretches, which are the rolled steel if any is. A smooth band may outweigh them."""
         cells, free = self.fitter.cells, self.free
         size = ndimage.median_filter(free.size, ROWS_PER_DIAMETER + 1, mode="mirror") * cells.seen.any(axis=1)
         is_thick = size > size.max() * (1 - priors.THICKEST_BAND / 2)

@@ -73,6 +73,17 @@ LEAST_INTACT = 0.03  # of the surface; less may be the peaks of corrosion
 ROUGHER_THAN_REFERENCE = (0.5, 1.6)  # the most that intact steel can be: in log-roughness, and as a ratio of textures
 RELIEF_OF_CORROSION = 0.4  # over its depth, so that deep cells show the pattern less well
 
+# Whether the smooth surface is what corrosion left when it took a layer all over
+
+FINE_TEXTURE = 4.0  # over the relief between neighbouring cells, as rolling and blasting leave it; the rest is waves
+WAVES = (0.008, 0.02)  # mm: what a scanner adds, and what corrosion leaves when it takes a layer
+# At each of those, the odds that the smooth surface is not the rolled one. Wear soon makes ribs look corroded.
+WORN_ALL_OVER = {"plain": (0.1, 0.4), "ribbed": (0.03, 0.4)}
+WORN_IF_SCARCE = 1.0  # the same if there is little of it
+SCARCE = 0.1  # of the surface; the least corroded tenth of a bar can pass for intact
+MAY_BE_WORN = 0.11  # odds from which it is not trusted as the rolled one
+ARC_SIZE_ERROR = 0.015  # of the diameter, either way, that an arc gives
+
 # The outline of a bar that is seen in part
 
 WIDEST_LONG_RIB = 0.08  # of the circumference

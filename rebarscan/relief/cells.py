@@ -52,7 +52,8 @@ class Cells:
 
     def ring_at(self, stations: Array) -> Array:
         """The nearest to each."""
-        return np.rint((stations - self.stations[0]) / self.step).astype(np.intp).clip(0, len(self.stations) - 1)
+        ring = np.rint((stations - self.stations[0]) / self.step).astype(np.intp)
+        return np.asarray(ring.clip(0, len(self.stations) - 1))
 
     def sampled(self, values: Array, grid: Grid) -> Array:
         """The other way: a value on that grid, at the middle of each cell."""

@@ -101,14 +101,6 @@ EVEN_LOSS_IN_KNOWN_ZONE = 1e-3  # and of a ring of even loss
 
 # The size before yield
 
-FINE_TEXTURE = 4.0  # over the relief between neighbouring cells, as rolling and blasting leave it; the rest is waves
-WAVES = (0.008, 0.02)  # mm: what a scanner adds, and what corrosion leaves when it takes a layer
-# At each of those, the odds that the smooth surface is not the rolled one. Wear soon makes ribs look corroded.
-WORN_ALL_OVER = {"plain": (0.1, 0.4), "ribbed": (0.03, 0.4)}
-WORN_IF_SCARCE = 1.0  # the same if there is little of it
-SCARCE = 0.1  # of the surface; the least corroded tenth of a bar can pass for intact
-MAY_BE_WORN = 0.11  # odds from which it is not trusted as the rolled one
-ARC_SIZE_ERROR = 0.015  # of the diameter, either way, that an arc gives
 AS_ROLLED_BAND = 0.009  # of the area: three times its drift, below the thickest stretch
 # A thick stretch with no intact steel may be a wave of the axis. The share of its radius that it is marked down by,
 # and the share of intact steel all round over which that fades.

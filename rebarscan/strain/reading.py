@@ -9,7 +9,7 @@ from scipy import ndimage
 
 from rebarscan._numerics.arrays import Array, spans_of, within
 from rebarscan.comparison import ComparedBar
-from rebarscan.intact import BarFit, Sizes, rolling
+from rebarscan.intact import MAY_BE_WORN, BarFit, Sizes, rolling
 from rebarscan.mechanics import Steel
 from rebarscan.relief import Spread
 from rebarscan.settings import Settings, Spans
@@ -17,7 +17,7 @@ from rebarscan.strain import priors
 from rebarscan.strain.doubts import Doubts
 from rebarscan.strain.evidence import History, RingEvidence
 from rebarscan.strain.load import Posterior, weigh_loads
-from rebarscan.strain.rolled_size import RolledSize, odds_of_wear, outside_level, rolled_size
+from rebarscan.strain.rolled_size import RolledSize, outside_level, rolled_size
 from rebarscan.strain.steel import steels
 from rebarscan.strain.zones import Zone, as_found, found_zones, given_zones, possible_stretches
 
@@ -34,7 +34,6 @@ class Strain:
     below: Array  # how far the strain's interval reaches under the reading
     above: Array  # and over it
     if_yielded: Array  # the strain that the undecided stretches would have as given zones
-    even: Spans  # bands of smooth, even loss
     from_outside: bool  # all of the bar is thinner than another scan of its steel, which gives the rolled size
     may_be_worn: bool  # its smooth surface suits a larger bar that lost a layer all over
 
@@ -54,9 +53,8 @@ def read_strain(compared: ComparedBar, settings: Settings, curve: Steel | None) 
     reading = _read(compared, settings, curve)
     if settings.yield_zones_mm is None or not settings.unsettled_mm or settings.loaded is False:
         return reading
-    return _with_doubts_of(
-        _read(compared, replace(settings, yield_zones_mm=None), curve), reading, settings.unsettled_mm
-    )
+    found = _read(compared, replace(settings, yield_zones_mm=None), curve)
+    return _with_doubts_of(found, reading, settings.unsettled_mm)
 
 
 def _with_doubts_of(found: Strain, given: Strain, unsettled: Spans) -> Strain:
@@ -88,11 +86,11 @@ def _read(compared: ComparedBar, settings: Settings, curve: Steel | None) -> Str
     is_all_yielded = None if given is None else any(start <= 0 and end >= bar.length for start, end in given)
     if outside := outside_level(compared, rolled.level, is_all_yielded):
         rolled = rolled_size(compared, free, unyielded, outside)
-    worn = 0.0 if outside else odds_of_wear(compared, rolled.level)
+    worn = 0.0 if outside else compared.odds_of_wear(rolled.level)
 
     # A first reading shows where the axis lies under one-sided steel, and which rings give the rolled size.
     evidence = RingEvidence.of(compared, free, rolled)
-    if history.loaded < 1 and worn * np.exp(-evidence.jump) > priors.MAY_BE_WORN:  # a yield front shows rolled steel
+    if history.loaded < 1 and worn * np.exp(-evidence.jump) > MAY_BE_WORN:  # a yield front shows rolled steel
         compared, history = (unseen := replace(compared, found=False)), History.of(unseen, settings)
         evidence = RingEvidence.of(compared, free, rolled)
     posterior = weigh_loads(evidence, history, steels(curve, few=True))
@@ -121,9 +119,8 @@ def _read(compared: ComparedBar, settings: Settings, curve: Steel | None) -> Str
     if_yielded = np.zeros_like(strain)
     if doubts.undecided:
         as_given = replace(settings, yield_zones_mm=(*(zone.span for zone in zones), *doubts.undecided))
-        if_yielded = (
-            weigh_loads(evidence, History.of(compared, as_given), steels(curve, few=True)).mean_strain * ~inside
-        )
+        other = weigh_loads(evidence, History.of(compared, as_given), steels(curve, few=True))
+        if_yielded = other.mean_strain * ~inside
     thinning = 1 / np.sqrt(1 + np.where(evidence.necked & inside, evidence.thinning, strain))
     bands = spans_of(stations, (posterior.even > 0.5) & ~inside & ~rolled.formed)
     even = tuple((start, end) for start, end in bands if end - start > bar.diameter)
@@ -136,9 +133,8 @@ def _read(compared: ComparedBar, settings: Settings, curve: Steel | None) -> Str
         below=below,
         above=above,
         if_yielded=if_yielded,
-        even=even,
         from_outside=outside is not None,
-        may_be_worn=worn > priors.MAY_BE_WORN,
+        may_be_worn=worn > MAY_BE_WORN,
     )
 
 

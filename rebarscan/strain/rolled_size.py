@@ -9,9 +9,8 @@ from rebarscan._numerics.arrays import Array, quantile, within
 from rebarscan._numerics.smoothing import solve_bands
 from rebarscan.comparison import ComparedBar
 from rebarscan.intact import BarFit, rolling, smooth_share
-from rebarscan.relief import Spread, sizes_sold
+from rebarscan.relief import Spread
 from rebarscan.relief.cells import ROWS_PER_DIAMETER, Cells, all_round, neighbourhood_mean
-from rebarscan.sizes import standard_size_fits, wear_over_rolling
 from rebarscan.strain import priors
 
 
@@ -73,22 +72,6 @@ def outside_level(compared: ComparedBar, own_level: float, is_all_yielded: bool 
         return None
     least = max(2 * known.size.spread, priors.LEAST_STRAIN)
     return size if bar.surface.is_whole and (size / own_level) ** 2 - 1 > least else None
-
-
-def odds_of_wear(compared: ComparedBar, level: float) -> float:
-    """That the smooth surface, whose mean radius is `level`, is what corrosion left when it took a layer all over."""
-    model, known = compared.model, compared.known
-    if compared.registered or not compared.found:
-        return 0.0
-    least, most = sizes_sold(model.pattern, 2 * level / model.pattern.size_of(np.pi))
-    errors = [0] if model.bar.surface.is_whole else [-priors.ARC_SIZE_ERROR, 0, priors.ARC_SIZE_ERROR]
-    sizes = np.outer([least, most], np.add(1, errors)).ravel()
-    ratio = wear_over_rolling(sizes, known.size_fits if known else standard_size_fits)
-    if model.intact_share < priors.SCARCE:
-        return ratio * priors.WORN_IF_SCARCE
-    texture, odds = model.top_texture, priors.WORN_ALL_OVER["ribbed" if model.pattern.is_ribbed else "plain"]
-    waves = max(texture.height**2 - priors.FINE_TEXTURE**2 * np.exp(texture.roughness), 0) ** 0.5
-    return ratio * float(np.interp(waves, priors.WAVES, odds))
 
 
 def _own_level(compared: ComparedBar, size: Array, intact: Array) -> float:

@@ -18,6 +18,7 @@ SLACK, SHOULDER, FIRST_FLOOR = range(3)
 SLACK_STATES = FIRST_FLOOR + len(FLOORS)  # they come first, and then all levels at each slope in turn
 # From falling to rising, in levels a step. The last is the single step between one bond stress and another.
 SLOPES = np.array([*(-bond for bond in reversed(priors.BONDS) if bond), *priors.BONDS, 0])
+_MIRRORED = np.roll(np.arange(len(SLOPES))[::-1], -1)  # for each slope, the one that it is from the other end
 
 
 @lru_cache(maxsize=16)
@@ -45,16 +46,10 @@ def chain_of(levels: int, kind: str) -> Chain:
     # Seen from the other end, a force that dies away is one that rises, so both happen equally often.
     to_slack, from_slack = np.zeros((len(usual_loaded), SLACK_STATES)), np.zeros((SLACK_STATES, len(usual_loaded)))
     to_slack[:, SLACK] = falls_slack.ravel()
-    from_slack[SLACK] = falls_slack[_mirrored()].ravel() * usual_loaded
+    from_slack[SLACK] = falls_slack[_MIRRORED].ravel() * usual_loaded
     slack_moves[SLACK, SLACK] -= from_slack.sum()
     moves = sparse.block_array([[sparse.coo_array(slack_moves), from_slack], [to_slack, loaded_moves]])
     return Chain.of(np.r_[usual_slack, usual_loaded], moves)
-
-
-def _mirrored() -> Array:
-    """For each slope, the one that it is from the other end."""
-    last = len(SLOPES) - 1
-    return np.append(np.arange(last)[::-1], last)
 
 
 def _bonds(kind: str) -> tuple[Array, Array]:

@@ -102,19 +102,13 @@ def given_zones(given: Spans, posterior: Posterior, stations: Array, length: flo
     is_strained = posterior.mean_strain > priors.STRAIN_STEP / 2
 
     def front(station: float, outward: int) -> Front:
+        if not 0 < station < length:
+            return _open(length if outward > 0 else 0, outward)
         beyond = is_strained[outward * (stations - station) > 0][::outward]
         reach = (stations[1] - stations[0]) * int(np.append(beyond, False).argmin())
         return Front(station, station + outward * reach, station, station)
 
-    return [
-        Zone(
-            front(start, -1) if start > 0 else _open(0, -1),
-            front(end, 1) if end < length else _open(length, 1),
-            "given",
-        )
-        for start, end in given
-        if start < length and end > 0
-    ]
+    return [Zone(front(start, -1), front(end, 1), "given") for start, end in given if start < length and end > 0]
 
 
 def as_found(given: Front, found: list[Front], unsettled: Spans) -> Front:

@@ -1,6 +1,7 @@
 """Every rod of a scan is measured or named, and only a hook is taken for one."""
 
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -41,6 +42,11 @@ def test_a_bolt_beside_one_bar_is_named():
     assert [(rod.reason, round(rod.diameter_mm)) for rod in result.set_aside] == [("too short", 12)]
     assert result.place is None
     assert "rods_set_aside" in [each.code for each in result.notices]
+
+
+def test_a_scanners_target_ball_is_no_rod():
+    result = rebarscan.analyze(Path(__file__).parents[2] / "scans/simulated-hooked.asc")
+    assert result.set_aside == []
 
 
 @pytest.mark.parametrize(("arc", "seed"), [(150, 25), (130, 0), (130, 6)])

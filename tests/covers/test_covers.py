@@ -99,6 +99,24 @@ def test_the_least_worn_steel_of_a_side_that_corroded_all_along_is_no_cover(loss
     assert rebarscan.analyze(SCANNER.cloud(replace(bar, ribs=usual_ribs(16), seam=0))).covers == []
 
 
+def between_sound_ends(seed, depth, waves):
+    """A ribbed bar from which impressed current took an even layer between sharp shoulders, with waves in its floor."""
+    bar = as_rolled(Bar(15.6, (Leg(260),), ribs=usual_ribs(15.6), seed=seed))
+    cloud, draw = SCANNER.cloud(bar), np.random.default_rng(seed)
+    radius, inside = np.hypot(*cloud[:, :2].T), np.clip((75 - np.abs(cloud[:, 2] - 120)) / 3, 0, 1)
+    floor = np.cos(cloud @ draw.normal(0, 0.25, (3, 30)) + draw.uniform(0, 6.3, 30)).sum(axis=1) / np.sqrt(15)
+    cloud[:, :2] *= (1 - inside * (depth + waves * floor) / radius)[:, None]
+    return cloud, true_figures(bar)["nominal_area_mm2"]
+
+
+@pytest.mark.parametrize(("seed", "depth", "waves"), [(4, 0.35, 0.03), (1, 0.9, 0.1), (3, 0.9, 0.1)])
+def test_sound_ribs_beside_a_smooth_band_are_intact_steel_and_no_coat(seed, depth, waves):
+    cloud, area = between_sound_ends(seed, depth, waves)
+    result = rebarscan.analyze(cloud)
+    assert (result.covers, result.other_readings, result.corrosion.is_lower_bound) == ([], [], False)
+    assert result.nominal.area_mm2 == pytest.approx(area, rel=0.005)
+
+
 def test_rust_makes_the_loss_a_lower_bound():
     result = rebarscan.analyze(SCANNER.cloud(replace(BARE, covers=(Covering.usual("rust", 30, 90),))))
     assert [cover.is_rough for cover in result.covers] == [True]

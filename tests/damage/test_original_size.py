@@ -9,7 +9,7 @@ import rebarscan
 from rebarscan import RebarScanError
 from rebarscan.comparison import SizeReading, combined
 from rebarscan.simulate import Bar, Leg, Rust, Scanner
-from rebarscan.simulate.specimens import as_rolled, usual_ribs
+from rebarscan.simulate.specimens import as_rolled, usual_ribs, with_zone
 from rebarscan.simulate.truth import true_figures
 from rebarscan.simulate.writing import cloud_bytes
 
@@ -76,9 +76,56 @@ def test_an_impossible_mass_is_refused_with_the_size_that_it_implies(factor, imp
 def test_the_weighed_loss_stands_beside_the_scanned_one_and_a_difference_is_a_doubt():
     agreeing = rebarscan.analyze(SCANNER.cloud(WORN), original_mass_g=MASS, weighed_mass_g=0.825 * MASS)
     assert agreeing.mass.weighed_lost_percent == pytest.approx(17.5)
-    assert doubts(agreeing) == set()
+    assert doubts(agreeing) == {"ribs_worn"}
     differing = rebarscan.analyze(SCANNER.cloud(WORN), original_mass_g=MASS, weighed_mass_g=0.87 * MASS)
-    assert doubts(differing) == {"weighed_loss_differs"}
+    assert doubts(differing) == {"ribs_worn", "weighed_loss_differs"}
+
+
+def test_worn_ribs_are_in_doubt_until_a_sound_bar_shows_them(tmp_path):
+    (reference := tmp_path / "sound.asc").write_bytes(cloud_bytes(SCANNER.cloud(replace(SOUND, seed=5))))
+    alone, compared = (
+        rebarscan.analyze(SCANNER.cloud(WORN), **given) for given in ({"diameter_mm": 16}, {"reference": reference})
+    )
+    assert (doubts(alone), doubts(compared)) == ({"ribs_worn"}, set())
+    assert alone.ribs.height_mm < SOUND.ribs.height
+    assert compared.ribs.height_mm == pytest.approx(SOUND.ribs.height, rel=0.1)
+
+
+def test_ribs_that_pits_have_all_but_eaten_keep_their_pitch():
+    """Half of it fits them as well."""
+    cloud, draw = SCANNER.cloud(SOUND), np.random.default_rng(1)
+    rough = np.cos(cloud @ draw.normal(0, 0.35, (3, 60)) + draw.uniform(0, 6.3, 60)).sum(axis=1) / np.sqrt(30)
+    radius = np.hypot(*cloud[:, :2].T)
+    cloud[:, :2] *= ((7 + 0.5 * (radius - 7.8) + 0.2 * rough) / radius)[:, None]
+    assert rebarscan.analyze(cloud, diameter_mm=16).ribs.pitch_mm == pytest.approx(SOUND.ribs.pitch, rel=0.02)
+
+
+def test_waves_show_wear_on_a_size_that_a_mill_may_roll_and_fine_roughness_does_not():
+    """Its area is 3 % under that of a 16 mm bar."""
+    ribbed = Bar(15.3, (Leg(200),), ribs=usual_ribs(15.4), seed=6)
+    cloud, draw = SCANNER.cloud(as_rolled(ribbed, 0.008)), np.random.default_rng(6)
+    waves = np.cos(cloud @ draw.normal(0, 0.2, (3, 30)) + draw.uniform(0, 6.3, 30)).sum(axis=1) / np.sqrt(15)
+    cloud[:, :2] *= (1 + 0.028 * waves / 7.7)[:, None]
+    worn, blasted = rebarscan.analyze(cloud), rebarscan.analyze(SCANNER.cloud(as_rolled(ribbed, 0.028)))
+    assert [each.cause for each in worn.other_readings] == ["loss_all_over"]
+    assert blasted.other_readings == []
+
+
+def test_a_layer_that_leaves_a_standard_size_gives_a_lower_bound():
+    bar = as_rolled(Bar(16.2, (Leg(200),), rust=Rust("worn", 0.055), seed=1))
+    assert rebarscan.analyze(SCANNER.cloud(bar)).corrosion.is_lower_bound
+
+
+def test_the_interval_of_the_area_holds_the_drift_that_a_yield_zone_hides():
+    """With half of a bar hidden, its mean departs from the seen half's by half the difference of the two."""
+    bar = with_zone(as_rolled(Bar(legs=(Leg(300),), seed=7)), -20, 150)
+    apart = np.abs(np.arange(300.0)[:, None] - np.arange(300)) / 45
+    covariance = 0.003**2 * (1 + apart) * np.exp(-apart)  # of the drift, as docs/method.md gives it
+    expected = 1.96 * np.sqrt((covariance[:150, :150].mean() - covariance[:150, 150:].mean()) / 2)
+    result = rebarscan.analyze(SCANNER.cloud(bar))
+    assert result.nominal.area_uncertainty_mm2 / result.nominal.area_mm2 == pytest.approx(expected, rel=0.15)
+    assert result.original_size.uncertainty_mm2 == pytest.approx(result.nominal.area_uncertainty_mm2, rel=0.01)
+    assert result.corrosion.mean_uncertainty_percent < 50 * expected  # which rests on the seen half alone
 
 
 def test_a_bar_that_is_worn_smooth_gets_no_zone_from_its_thinness():

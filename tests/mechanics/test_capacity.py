@@ -66,6 +66,11 @@ def test_the_gumbel_fit_is_scipys(count):
     assert mechanics.fit_gumbel(maxima) == pytest.approx(stats.gumbel_r.fit(maxima), rel=1e-6)
 
 
+@pytest.mark.parametrize("maxima", [[0] + [1] * 900, [1] + [0] * 900, -np.geomspace(1, 1e4, 50)])
+def test_the_gumbel_fit_is_scipys_on_maxima_that_follow_no_such_law(maxima):
+    assert mechanics.fit_gumbel(maxima) == pytest.approx(stats.gumbel_r.fit(maxima), rel=1e-6)
+
+
 def test_with_many_blocks_the_worst_follows_the_gumbel_law_of_the_length():
     maxima = stats.gumbel_r(5, 1).ppf((np.arange(4000) + 0.5) / 4000)
     law = stats.gumbel_r(5 + np.log(40), 1)
