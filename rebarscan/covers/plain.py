@@ -46,7 +46,7 @@ def _under_objects(scan: ScannedBar) -> Array:
     """Cells of the scan's grid under things that were cleaned away, and that hug the bar as no support does."""
     grid, points = scan.surface.grid, scan.points
     covered = np.zeros((grid.rows, grid.columns), bool)
-    own = np.flatnonzero(points.fate == Fate.OBJECT)
+    own = np.flatnonzero(points.fate == Fate.OBJECT.value)
     if not (len(own) and scan.surface.is_whole):
         return covered
     places = scan.row_at(points.station[own]), np.rint(points.turn[own] * grid.columns).astype(np.intp) % grid.columns

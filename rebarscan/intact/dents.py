@@ -61,7 +61,7 @@ def _dent_at(
     )
     columns = spot[1] + np.arange(-int(reach / grid.arc), int(reach / grid.arc) + 1)
     cells = np.ix_(rows, columns % grid.columns)
-    local, places = height[cells], np.array(np.meshgrid(rows * grid.step, columns * grid.arc, indexing="ij"))
+    local = height[rows[0] : rows[-1] + 1].take(columns, axis=1, mode="wrap")
     middle, level = (spot[0] - rows[0], spot[1] - columns[0]), float(median(local[::3, ::3]))
     labels, _ = ndimage.label(local < (local[middle] + level) / 2)
     hollow = labels == labels[middle]
@@ -70,13 +70,17 @@ def _dent_at(
     ) ** 2 / (grid.step * grid.arc):
         return None
     # Distances in which the hollow is a circle of radius 1 at half its depth.
-    places -= places[:, hollow].mean(axis=1)[:, None, None]
-    x, y = np.tensordot(np.linalg.inv(np.linalg.cholesky(4 * np.cov(places[:, hollow]) + 1e-3 * np.eye(2))), places, 1)
-    out = np.hypot(x, y)
+    places = np.array(np.nonzero(hollow)) * [[grid.step], [grid.arc]]
+    along = (np.arange(len(rows)) * grid.step - places[0].mean())[:, None]
+    across = np.arange(len(columns)) * grid.arc - places[1].mean()
+    to_circle = np.linalg.inv(np.linalg.cholesky(4 * np.cov(places) + 1e-3 * np.eye(2)))
+    x, y = (by_along * along + by_across * across for by_along, by_across in to_circle)
+    out = np.sqrt(x * x + y * y)
     lip, beyond = ((out > low) & (out < high) for low, high in (priors.DENT_LIP, priors.BEYOND_DENT))
     if beyond.sum() < hollow.sum():
         return None
-    sector = (np.arctan2(y, x) / (2 * np.pi) % 1 * priors.DENT_SECTORS).astype(np.intp) % priors.DENT_SECTORS
+    sector = (np.arctan2(y, x, dtype=np.float32) / (2 * np.pi) + 1) * priors.DENT_SECTORS
+    sector = sector.astype(np.uint8) % priors.DENT_SECTORS
 
     def by_sector(among: Array) -> Array:
         return np.asarray(

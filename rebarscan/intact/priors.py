@@ -52,9 +52,9 @@ BLUR_IN_BENDS = 3  # times that of a straight leg, while the bend's flattening i
 
 # The centreline. A blur widens the texture, pass by pass, to draw in a fit that starts far off.
 
-POINTS_PER_CELL = 5  # that the thinned cloud keeps; more would not place the axis better
+POINTS_PER_CELL = 7  # that the thinned cloud keeps; more would not place the axis better
 AXIS_START_BLURS_D = np.geomspace(0.02, 0.004, 3)  # wide, as the track swerves at a deep pit
-AXIS_FREE_BLURS_D = np.array([0.004, 0.002])  # once the size is free
+AXIS_FREE_BLURS_D = np.array([0.004, 0.003, 0.002])  # once the size is free
 ARC_STIFFNESS = 1000000.0  # keeps it straight over a few diameters, as an arc shows its centre poorly
 AXIS_SETTLED_D = 0.02  # a centreline this close changes no area, and the final fit takes up the rest
 
@@ -62,7 +62,7 @@ AXIS_SETTLED_D = 0.02  # a centreline this close changes no area, and the final 
 
 START_BLURS_D = np.array([0.006, 0.0035])  # for the axis alone
 FIRST_BLURS_D = np.array([0.003, 0.0018, 0.001, 0, 0])  # with a free size
-CONSENSUS_BLURS_D = np.array([0.015, 0.007, 0.003, 0.0015, 0])  # wide at first, as a cover draws the centreline aside
+CONSENSUS_BLURS_D = np.array([0.015, 0.006, 0.0025, 0])  # wide at first, as a cover draws the centreline aside
 SMOOTH_FOR_CONSENSUS = 1.2  # in the logarithm, above the smoothest tenth; that may be a label, which is smoother still
 SECOND_BLURS_D = np.array([0.001, 0])  # after the pattern was refined
 LAST_BLURS_D = np.array([0.001, 0, 0, 0])  # with the size that the strain gives

@@ -46,7 +46,7 @@ class Texture:
 
     def excess(self, cells: Cells) -> Array:
         """By how much the logarithm of each cell's roughness passes that of intact steel; 0 where it is unknown."""
-        return np.asarray(np.maximum(self._departure(cells), 0))
+        return np.asarray(np.fmax(cells.roughness - np.float32(self.roughness), np.float32(0)))
 
     def odds(self, cells: Cells) -> Array:
         """That a cell is intact, by its roughness alone."""
@@ -73,13 +73,11 @@ class Texture:
     def faint_roughness(self, cells: Cells, intact: Array) -> Array:
         """A factor on the odds. Seemingly intact steel that is a little rough over a wide area may be corroded."""
         weight = intact.astype(np.float32) * cells.shows_roughness
+        departure = np.where(cells.shows_roughness, cells.roughness - np.float32(self.roughness), 0)
         pooled = ndimage.uniform_filter(
-            [weight, weight * self._departure(cells)], (1, *priors.ROUGHNESS_POOL), mode=("nearest", *ON_BAR)
+            [weight, weight * departure], (1, *priors.ROUGHNESS_POOL), mode=("nearest", *ON_BAR)
         )
         return np.asarray(np.exp(-priors.POOLED_ROUGHNESS_ODDS * (pooled[1] / (pooled[0] + 0.05)).clip(-0.1, 0.5)))
-
-    def _departure(self, cells: Cells) -> Array:
-        return np.asarray((cells.known_roughness - float(self.roughness)) * cells.shows_roughness)
 
     def measured(self, cells: Cells, height: Array, intact: Array) -> Texture:
         """From the cells that lie well inside intact steel, with their heights above the fit."""

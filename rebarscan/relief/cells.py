@@ -76,10 +76,6 @@ class Cells:
     def shows_roughness(self) -> Array:
         return np.asarray(~np.isnan(self.roughness))
 
-    @cached_property
-    def known_roughness(self) -> Array:
-        return np.where(self.shows_roughness, self.roughness, 0)
-
     @property
     def step(self) -> float:
         return float(self.stations[1] - self.stations[0])
@@ -98,18 +94,10 @@ def first_row(grid: Grid) -> int:
 
 def average_cells(surface: Surface, usable: Array, model: Array, slack: Array, turn: Array) -> Cells:
     """Of the surface's height above a model of it. `turn` is the bar's twist at each row, in columns."""
-    grid, height = surface.grid, cell_height(surface.grid)
-    split, count = min(height, 2), grid.rows // height
-    sums = np.empty((4, count * split, COLUMNS * split), np.float32)
-    skipped = first_row(grid)
-    arguments = (
-        *(a[skipped:] for a in (surface.radius, model, slack, surface.seen & usable[:, None], turn)),
-        height // split,
-    )
-    in_parallel(_folding.average, count * split, *arguments, _USUAL_TEXTURE**2, sums, grain=100)
-    sums /= height * (grid.columns // COLUMNS) / split**2
+    grid, split = surface.grid, min(cell_height(surface.grid), 2)
+    sums = _means_in_parts(grid, split, surface.radius, model, slack, surface.seen & usable[:, None], turn)
     weight, misfit, total_slack, seen = (block_means(layer, split, split) for layer in sums)
-    stations = grid.first + grid.step * (skipped + (height - 1) / 2 + height * np.arange(count))
+    stations = ring_stations(grid)
     first = np.interp(stations, grid.stations, turn) + (grid.columns // COLUMNS - 1) / 2
     angle = 2 * np.pi * (first[:, None] / grid.columns + np.arange(COLUMNS) / COLUMNS)
     weight = np.maximum(weight, 1e-9)
@@ -120,6 +108,29 @@ def average_cells(surface: Surface, usable: Array, model: Array, slack: Array, t
     roughness = roughness.astype(np.float32)
     how_well = np.where(seen > _LEAST_SEEN, np.minimum(seen, 1), 0)
     return Cells(stations, misfit / weight, how_well, total_slack / weight, roughness, angle, grid.diameter)
+
+
+def mean_radii(surface: Surface, turn: Array) -> Array:
+    """(rings, COLUMNS): of the surface itself, with its gaps bridged."""
+    zeros, split = np.zeros(surface.radius.shape, np.float32), min(cell_height(surface.grid), 2)
+    sums = _means_in_parts(surface.grid, split, surface.radius, zeros, zeros, np.ones_like(surface.seen), turn)
+    return block_means(sums[1], split, split)
+
+
+def ring_stations(grid: Grid) -> Array:
+    """Of the middle of each ring of cells."""
+    height = cell_height(grid)
+    return grid.first + grid.step * (first_row(grid) + (height - 1) / 2 + height * np.arange(grid.rows // height))
+
+
+def _means_in_parts(grid: Grid, split: int, *by_row: Array) -> Array:
+    """Of each cell, split so many times each way: weight, misfit and slack by weight, and the share seen."""
+    height = cell_height(grid)
+    sums = np.empty((4, grid.rows // height * split, COLUMNS * split), np.float32)
+    arguments = *(each[first_row(grid) :] for each in by_row), height // split, _USUAL_TEXTURE**2, sums
+    in_parallel(_folding.average, sums.shape[1], *arguments, grain=100)
+    sums /= height * (grid.columns // COLUMNS) / split**2
+    return sums
 
 
 def _roughness(sums: Array, split: int, diameter: float) -> Array:

@@ -7,7 +7,7 @@ from scipy import ndimage
 from scipy.fft import next_fast_len
 
 from rebarscan._numerics.arrays import Array, masked_quantile
-from rebarscan.relief.cells import COLUMNS, average_cells, block_means, cell_height, neighbourhood_mean
+from rebarscan.relief.cells import COLUMNS, block_means, cell_height, mean_radii, neighbourhood_mean, ring_stations
 from rebarscan.relief.pattern import RolledPattern
 from rebarscan.relief.rib_search import FEW_RIBS, PITCH_RANGE, RibRows, find_pitch, find_rows, mean_over_ribs
 from rebarscan.surface import Surface
@@ -64,16 +64,16 @@ def _explained(pattern: RolledPattern, surface: Surface, usable: Array) -> float
 
 
 def _typical_pattern(surface: Surface, usable: Array, turn: Array, pitch: float | None) -> RolledPattern:
-    grid, zeros = surface.grid, np.zeros(surface.radius.shape, np.float32)
+    grid = surface.grid
     plain = RibRows(np.zeros(grid.columns, np.uint8), np.zeros((grid.rows, 1)), np.zeros(1, bool))
     rows = find_rows(surface, usable, pitch, turn) if pitch else plain
     bridged = replace(surface, seen=np.ones_like(surface.seen))
-    cells = average_cells(bridged, np.ones_like(usable), zeros, zeros, turn)
-    counts = usable[np.searchsorted(grid.stations, cells.stations)]
-    radius = mean_over_ribs(cells.radius, pitch, cells.step) if pitch else cells.radius
+    in_cells, step = mean_radii(surface, turn), cell_height(grid) * grid.step
+    counts = usable[np.searchsorted(grid.stations, ring_stations(grid))]
+    radius = mean_over_ribs(in_cells, pitch, step) if pitch else in_cells
     if pitch and rows.alternates.any():
         in_turn = rows.alternates[rows.row_of[:: grid.columns // COLUMNS]]
-        radius = np.where(in_turn, mean_over_ribs(cells.radius, 2 * pitch, cells.step), radius)
+        radius = np.where(in_turn, mean_over_ribs(in_cells, 2 * pitch, step), radius)
     typical = masked_quantile(radius, counts[:, None] | ~counts.any(), 0.75)
     # Bins much finer than the slices would be left to noise.
     bins = 2 * int(np.clip(1.25 * pitch / grid.step, 16, _MOST_BINS)) if pitch else 1
@@ -85,7 +85,7 @@ def _typical_pattern(surface: Surface, usable: Array, turn: Array, pitch: float 
     lost = typical - radius
     spread = 0.003 * grid.diameter + 0.3 * np.sqrt(neighbourhood_mean(lost**2))
     if pitch:  # the mean over ribs is wrong as far as a rib from the edge of a patch
-        spread = ndimage.maximum_filter(spread, (int(1.5 * pitch / cells.step) | 1, 1))
+        spread = ndimage.maximum_filter(spread, (int(1.5 * pitch / step) | 1, 1))
     pattern = pattern.folded(bridged, usable, lost, spread**-2, np.inf, align=False)
     return pattern.folded(surface, usable, lost, spread**-2, 2 * spread) if pitch else pattern
 

@@ -64,8 +64,7 @@ def tapering_rows(surface: Surface, measured: Array, cuts: list[Cut], broken: in
 
 def _area_left(surface: Surface) -> Array:
     """Of each row, as a share of the bar's thicker part. A coupler does not count in that."""
-    grid = surface.grid
-    return np.asarray(np.einsum("ij,ij->i", surface.radius, surface.radius) / (grid.columns * grid.diameter**2 / 4))
+    return np.asarray(surface.mean_square / (surface.grid.diameter / 2) ** 2)
 
 
 def broken_end(surface: Surface, measured: Array, ends: tuple[End, End]) -> tuple[int | None, Array]:
@@ -77,7 +76,7 @@ def broken_end(surface: Surface, measured: Array, ends: tuple[End, End]) -> tupl
     reach, half = grid.rows_in(NECK_LENGTH * grid.diameter), grid.columns // 2
     for number, end in enumerate(ends if surface.is_whole and measured.sum() > 2 * reach else ()):
         rows = np.flatnonzero(measured)[:: 1 - 2 * number][: 2 * reach]
-        area = np.einsum("ij,ij->i", own := surface.radius[rows], own) / grid.columns
+        own, area = surface.radius[rows], surface.mean_square[rows]
         if area[0] > (1 - _LEAST_NARROWING) * (usual := median(area[reach:])):
             continue
         slope = np.gradient(np.sqrt(area[: grid.rows_in(_LONGEST_LIP * grid.diameter)]), grid.step)

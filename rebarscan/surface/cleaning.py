@@ -72,8 +72,8 @@ def clean_surface(points: Unrolled, grid: Grid, density: float, kept: Patches = 
     if (width := min((_SMOOTHING * scatter * spacing) ** 0.5, _WIDEST_SMOOTHING * grid.diameter)) > 1.15 * spacing:
         mesher = replace(mesher, widths=(max(width, mesher.widths[0]), max(width, mesher.widths[1])), closest=None)
         heights = mesher.heights_above(surface := mesher.fit())
-    overlap, is_fine = None, grid.columns > _COLUMNS  # a coarse grid only serves to place the axis
-    if is_fine:
+    overlap = None
+    if grid.columns > _COLUMNS:
         overlap = find_overlap(_moments(points, cells, heights, 2), spacing * _slopes(surface, cells))
     floor = max(_STRAY_SIGMAS * misfit, 0.004 * grid.diameter)
     touched = np.flatnonzero(contact.ravel()[cells.of_point]) if contact.any() else np.zeros(0, np.intp)
@@ -88,8 +88,7 @@ def clean_surface(points: Unrolled, grid: Grid, density: float, kept: Patches = 
         heights = mesher.heights_above(surface := mesher.fit())
         if changed + len(above) < 1e-4 * len(heights):
             break
-    if is_fine:
-        surface = mesher.sharpen(surface, heights, misfit)
+    surface = mesher.sharpen(surface, heights, misfit)
     surface = replace(surface, noise=noise, misfit=misfit, spacing=spacing, overlap=overlap)
     cell_row = np.minimum(((grid.stations - grid.first) / cells.length).astype(int), len(contact) - 1)
     if hides_a_side(surface):

@@ -86,6 +86,11 @@ class Surface:
         return np.asarray(self.in_view.sum(axis=1, dtype=np.uint16) / self.grid.columns)
 
     @cached_property
+    def mean_square(self) -> Array:
+        """Of each row's radius, which is its area over π."""
+        return np.asarray(np.einsum("ij,ij->i", self.radius, self.radius) / self.grid.columns)
+
+    @cached_property
     def is_whole(self) -> bool:
         """Whether all sides are in view."""
         return bool(self.share_in_view.min() == 1)

@@ -32,7 +32,7 @@ def notched(tmp_path_factory):
 
 
 def test_the_hook_force_takes_the_section_at_a_corroded_front():
-    bar = lost_on_one_side(HOOKED, 90, 140)
+    bar = lost_on_one_side(HOOKED, 20, 140)
     result = rebarscan.analyze(SCANNER.cloud(bar), **BOND)
     front = replace(bar, zones=()).areas(np.linspace(110, 126, 50)).mean()
     true, found = (252 * front - 2 * 110 * PERIMETER) / 1000, result.anchorage
@@ -42,6 +42,15 @@ def test_the_hook_force_takes_the_section_at_a_corroded_front():
     assert "corroded_front" in codes(result)
     page = result._repr_html_()
     assert page.index("Anchored force") < page.index("as if uncorroded")
+
+
+def test_a_zone_that_no_bond_of_a_plain_bar_explains_gives_a_force_on_the_safe_side():
+    """Sound steel yielded beside a section that lost a quarter and hardly hardened. That takes a bond of 12 MPa."""
+    bar = lost_on_one_side(HOOKED, 90, 140)
+    result = rebarscan.analyze(SCANNER.cloud(bar), **BOND)
+    true = (252 * replace(bar, zones=()).areas(np.linspace(110, 126, 50)).mean() - 2 * 110 * PERIMETER) / 1000
+    assert [(round(zone.start_mm), round(zone.end_mm)) for zone in result.yield_zones] == [(30, 110)]
+    assert true - 2 < result.anchorage.corroded_hook_force_kN <= true
 
 
 def test_an_unyielded_section_that_is_too_weak_raises_a_doubt_and_widens_the_interval():

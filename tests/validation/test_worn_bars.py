@@ -18,6 +18,10 @@ EXPECTED = {
     # Its smoothest parts may pass for intact steel, which then disagrees with what was given.
     "worn by 5 to 15 %, size known": Expected(MAY),
     "worn by 5 to 15 %, weighed": Expected(MAY),
+    # Only another scan shows how high its ribs were rolled.
+    "worn by 15 to 35 %, mass per length": Expected(MUST),
+    "worn by 35 to 50 %, weighed": Expected(MAY),  # its ribs may be gone
+    "worn by 35 to 50 %, size known": Expected(MAY),
     # How much bar lay beyond the point is unknown.
     "severed": Expected(may_miss=("lost mass, points",)),
     "severed, ribbed": Expected(may_miss=("lost mass, points",)),
