@@ -102,7 +102,7 @@ def _read(compared: ComparedBar, settings: Settings, curve: Steel | None) -> Str
         unyielded &= ~ndimage.maximum_filter(is_thin, 2 * reach + 1)
         rolled = rolled_size(compared, fit, unyielded, outside) if compared.found else rolled
         evidence = RingEvidence.of(compared, fit, rolled)
-        posterior = weigh_loads(evidence, history, steels(curve, few=posterior.yielded.max() < 0.5))
+        posterior = weigh_loads(evidence, history, steels(curve))
 
     if given is None:
         zones = found_zones(posterior, evidence, bar, is_gripped=compared.model.grip is not None)

@@ -43,7 +43,7 @@ class SteelKind:
 
 
 def steels(measured: Steel | None, few: bool = False) -> list[SteelKind]:
-    """Those to weigh. A `few` are enough for a first reading, and where no yield is likely."""
+    """Those to weigh. A `few` are enough for a first reading."""
     if measured is None:
         return _catalogue(few)
     plastic, stress = measured._plastic_curve()
