@@ -62,7 +62,7 @@ AXIS_SETTLED_D = 0.02  # a centreline this close changes no area, and the final 
 
 START_BLURS_D = np.array([0.006, 0.0035])  # for the axis alone
 FIRST_BLURS_D = np.array([0.003, 0.0018, 0.001, 0, 0])  # with a free size
-CONSENSUS_BLURS_D = np.array([0.015, 0.006, 0.0025, 0])  # wide at first, as a cover draws the centreline aside
+CONSENSUS_BLURS_D = np.array([0.015, 0.007, 0.003, 0.0015, 0])  # wide at first, as a cover draws the centreline aside
 SMOOTH_FOR_CONSENSUS = 1.2  # in the logarithm, above the smoothest tenth; that may be a label, which is smoother still
 SECOND_BLURS_D = np.array([0.001, 0])  # after the pattern was refined
 LAST_BLURS_D = np.array([0.001, 0, 0, 0])  # with the size that the strain gives
