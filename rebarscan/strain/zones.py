@@ -152,10 +152,13 @@ def _front(posterior: Posterior, evidence: RingEvidence, rings: Array, outward: 
         priors.TOE_ERROR_D * posterior.gradual,
     )
     margin = COVERAGE * diameter * float(np.linalg.norm(errors_d))
+    # With no jump to mark it, the front may lie wherever the strain is no more than rolling can mimic.
+    is_plain = inside & (posterior.mean_strain[rings] > priors.LEAST_STRAIN)
+    faint = abs(station - stations[np.flatnonzero(is_plain).max(initial=0)]) * (posterior.gradual > 0.5)
     return Front(
         station=station,
         foot=station + outward * width / 2,
-        inner=station - outward * float(np.hypot(inner - station, margin)),
+        inner=station - outward * float(max(np.hypot(inner - station, margin), faint)),
         outer=station + outward * float(np.hypot(outer - station, margin)),
         force=float(np.interp(station, evidence.stations, posterior.force)),
         force_error=float(np.interp(station, evidence.stations, posterior.force_error)),

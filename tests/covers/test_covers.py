@@ -117,6 +117,20 @@ def test_sound_ribs_beside_a_smooth_band_are_intact_steel_and_no_coat(seed, dept
     assert result.nominal.area_mm2 == pytest.approx(area, rel=0.005)
 
 
+def test_lumps_that_lie_side_by_side_round_the_bar_cost_no_slice():
+    cloud = SCANNER.cloud(BARE)
+    angle = np.arctan2(cloud[:, 1], cloud[:, 0])
+    for middle in (-1.8, -1.0, 0.6, 1.4):
+        lump = np.clip(1.5 - ((cloud[:, 2] - 60) ** 2 + (8 * (angle - middle)) ** 2) / 8, 0, 1)
+        cloud[:, :2] *= 1 + 0.06 * lump[:, None]
+    result = rebarscan.analyze(cloud)
+    under = np.abs(result.profile["station_mm"] - 60) < 4
+    assert result.covers
+    assert result.profile["area_mm2"][under] == pytest.approx(
+        BARE.areas(result.profile["station_mm"][under]), rel=0.005
+    )
+
+
 def test_rust_makes_the_loss_a_lower_bound():
     result = rebarscan.analyze(SCANNER.cloud(replace(BARE, covers=(Covering.usual("rust", 30, 90),))))
     assert [cover.is_rough for cover in result.covers] == [True]
