@@ -153,7 +153,7 @@ def _front(posterior: Posterior, evidence: RingEvidence, rings: Array, outward: 
     )
     margin = COVERAGE * diameter * float(np.linalg.norm(errors_d))
     # With no jump to mark it, the front may lie wherever the strain is no more than rolling can mimic.
-    is_plain = inside & (posterior.mean_strain[rings] > priors.LEAST_STRAIN)
+    is_plain = inside & (posterior.mean_strain[rings] > priors.PROOF_STRAIN + COVERAGE * ROLLED_DRIFT)
     faint = abs(station - stations[np.flatnonzero(is_plain).max(initial=0)]) * (posterior.gradual > 0.5)
     return Front(
         station=station,
