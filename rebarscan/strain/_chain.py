@@ -9,87 +9,109 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from rebarscan._numerics.arrays import Array
-from rebarscan._numerics.jit import kernel
+from rebarscan._numerics.jit import inlined_kernel, kernel
 
 
 class _Runs(NamedTuple):
-    """Moves from consecutive states to consecutive states with one probability, which a loop can take together."""
+    """A sparse matrix as runs of equal entries along its diagonals, each of which a loop can take together."""
 
-    source: Array
-    target: Array
+    row: Array
+    column: Array
     length: Array
-    probability: Array
+    value: Array
+
+    @classmethod
+    def of(cls, matrix: Any) -> _Runs:
+        matrix = matrix.tocsr().tocoo()
+        order = np.lexsort((matrix.row, matrix.col - matrix.row))
+        row, column, value = matrix.row[order], matrix.col[order], matrix.data[order].astype(np.float32)
+        follows = (np.diff(row) == 1) & (np.diff(column) == 1) & (np.diff(value) == 0)
+        firsts = np.flatnonzero(np.r_[True, ~follows])
+        length = np.diff(firsts, append=len(row)).astype(np.uint32)
+        return cls(row[firsts].astype(np.uint32), column[firsts].astype(np.uint32), length, value[firsts])
+
+    def transposed(self) -> _Runs:
+        return self._replace(row=self.column, column=self.row)
 
 
 @dataclass(frozen=True)
 class Chain:
-    """The prior of a state that changes from step to step."""
+    """The prior of a state that changes from step to step. States that no evidence tells apart have one look."""
 
     usual: Array  # (states,): the probability of each, anywhere along the bar
-    runs: _Runs
+    moves: _Runs  # (states, states): the probability of moving from each to each other
+    looks: _Runs  # (looks, states): 1 where the state has that look
 
     @classmethod
-    def of(cls, usual: Array, moves: Any) -> Chain:
-        """From a sparse matrix of the probabilities of moving from each state (row) to each other (column)."""
-        moves = moves.tocsr().tocoo()
-        order = np.lexsort((moves.row, moves.col - moves.row))
-        source, target, probability = moves.row[order], moves.col[order], moves.data[order].astype(np.float32)
-        follows = (np.diff(source) == 1) & (np.diff(target) == 1) & (np.diff(probability) == 0)
-        firsts = np.flatnonzero(np.r_[True, ~follows])
-        length = np.diff(firsts, append=len(source)).astype(np.uint32)
-        runs = _Runs(source[firsts].astype(np.uint32), target[firsts].astype(np.uint32), length, probability[firsts])
-        return cls((usual / usual.sum()).astype(np.float32), runs)
+    def of(cls, usual: Array, moves: Any, looks: Any) -> Chain:
+        """From sparse matrices."""
+        return cls((usual / usual.sum()).astype(np.float32), _Runs.of(moves), _Runs.of(looks))
 
     def forward(self, fits: Array, restarts: Array) -> tuple[float, Array]:
         """The log-likelihood of all steps, and each state's probability at each step given the steps before it.
 
-        `fits` (steps, states) are the likelihoods. On its way into each step the chain forgets its state, and draws
+        `fits` (steps, looks) are the likelihoods. On its way into each step the chain forgets its state, and draws
         one of the usual ones, with the probability in `restarts`.
         """
-        ahead = np.zeros_like(fits)
-        return _sweep(self.runs, 1, fits, restarts, np.ones_like(self.usual), self.usual, ahead), ahead
+        return _sweep(self.moves, self.looks, 1, fits, restarts, np.ones_like(self.usual), self.usual)
 
     def posterior(self, fits: Array, restarts: Array, ahead: Array) -> Array:
-        """Each state's probability at each step given all the steps, from what `forward` gave."""
-        backwards = self.runs._replace(source=self.runs.target, target=self.runs.source)
-        joint = np.zeros_like(fits)
-        _sweep(backwards, -1, fits, np.roll(restarts, -1), self.usual, np.ones_like(self.usual), joint)
-        joint *= ahead
-        joint *= fits
-        return np.asarray(np.divide(joint, joint.sum(axis=1, keepdims=True), out=joint))
+        """Each look's probability at each step given all the steps, from what `forward` gave."""
+        backwards, restarts = self.moves.transposed(), np.roll(restarts, -1)
+        _, behind = _sweep(backwards, self.looks, -1, fits, restarts, self.usual, np.ones_like(self.usual))
+        behind *= ahead
+        joint = fits * _add_products(behind, self.looks.transposed(), np.zeros_like(fits))
+        return np.asarray(joint / joint.sum(axis=1, keepdims=True))
+
+
+@inlined_kernel
+def _add_product(vector: Array, matrix: _Runs, sums: Array) -> None:
+    """sums += vector · matrix."""
+    rows, columns, lengths, values = matrix
+    for run in range(len(rows)):
+        row, column, value = rows[run], columns[run], values[run]
+        for k in range(lengths[run]):
+            sums[column + k] += value * vector[row + k]
 
 
 @kernel
-def _sweep(runs: _Runs, way: int, fits: Array, restarts: Array, forgotten: Array, fresh: Array, ahead: Array) -> float:
-    """Fill `ahead`, which starts at zero, and return the sum of the logarithms of the scales c. The `way` is 1 or -1.
+def _add_products(vectors: Array, matrix: _Runs, sums: Array) -> Array:
+    """The same for each row of the vectors and of the sums."""
+    for step in range(len(vectors)):
+        _add_product(vectors[step], matrix, sums[step])
+    return sums
 
-    With w = ahead[t - way] · fits[t - way] / c, which sums to 1, and r = restarts[t]:
 
-        ahead[t] = (1 - r) · moves(w) + r · (w · forgotten) · fresh
+@kernel
+def _sweep(
+    moves: _Runs, looks: _Runs, way: int, fits: Array, restarts: Array, forgotten: Array, fresh: Array
+) -> tuple[float, Array]:
+    """The sum of the logarithms of the scales c, and `ahead` (steps, states). The `way` is 1 or -1.
+
+    With w = ahead[t - way] · (fits[t - way] · looks) / c, which sums to 1, and r = restarts[t]:
+
+        ahead[t] = (1 - r) · w · moves + r · (w · forgotten) · fresh
     """
-    source, target, length, probability = runs
-    steps, states = fits.shape
+    steps, states = len(fits), len(fresh)
+    ahead = np.zeros((steps, states), np.float32)
     weight = np.zeros(states, np.float32)
     likelihood = 0.0
     restarted = np.float32(1)
     first = 0 if way > 0 else steps - 1
     for step in range(first, first + way * steps, way):
         now = ahead[step]
-        for run in range(len(source)):
-            leaves = source[run]
-            enters = target[run]
-            share = probability[run]
-            for k in range(length[run]):
-                now[enters + k] += share * weight[leaves + k]
+        _add_product(weight, moves, now)
+        weight[:] = 0
+        _add_product(fits[step], looks, weight)
         restart = np.float32(1 if step == first else restarts[step])
         total = np.float32(0)
         for state in range(states):
             now[state] += restart * (restarted * fresh[state] - now[state])
-            weight[state] = now[state] * fits[step, state]
+            weight[state] *= now[state]
             total += weight[state]
         restarted = np.float32(0)
         for state in range(states):
             weight[state] /= total
             restarted += weight[state] * forgotten[state]
         likelihood += math.log(total)
-    return likelihood
+    return likelihood, ahead

@@ -115,14 +115,14 @@ class _Rings:
         chain, stresses = states.chain_of(len(self.log_forces), self.history.kind), self.stresses
         stress_fits = self.strain_fits @ steel.table.T * self.at_cracks
         force_fits = stress_fits.take(stresses)
-        fits = np.hstack([self.slack_fits, *[_by_step(force_fits)] * len(states.SLOPES)])
+        fits = np.hstack([self.slack_fits, _by_step(force_fits)])
         likelihood, ahead = chain.forward(fits, self.restarts)
         log_weight = np.log(self.history.loaded * steel.share) + likelihood - (0 if steel.plateau else self.jump)
         if log_weight < least_log_weight and not steel.is_measured:
             return None
 
-        slack, loaded = np.split(chain.posterior(fits, self.restarts, ahead), [states.SLACK_STATES], axis=1)
-        by_force = loaded.reshape(len(loaded), len(states.SLOPES), -1).sum(axis=1)[self.step_of_ring]
+        posterior = chain.posterior(fits, self.restarts, ahead)[self.step_of_ring]
+        slack, by_force = posterior[:, : states.SLACK_STATES], posterior[:, states.SLACK_STATES :]
         # Each force shares its probability among the strains as they make up its fit.
         by_stress = np.bincount(stresses.ravel(), (by_force / force_fits).ravel(), stress_fits.size)
         strain = self.strain_fits * (
@@ -130,7 +130,7 @@ class _Rings:
         )
         yielded = strain @ np.clip(0.5 + (STRAINS - steel.yields_at) / priors.STRAIN_STEP, 0, 1)
         force_sums = np.exp(np.outer([0, 1, 2], self.log_forces)) @ by_force.T
-        return _Explanation(log_weight, slack[self.step_of_ring], steel, strain, yielded, force_sums)
+        return _Explanation(log_weight, slack, steel, strain, yielded, force_sums)
 
 
 def _averaged(explanations: list[_Explanation], may_be_plateau: bool) -> Posterior:

@@ -49,7 +49,9 @@ def chain_of(levels: int, kind: str) -> Chain:
     from_slack[SLACK] = falls_slack[_MIRRORED].ravel() * usual_loaded
     slack_moves[SLACK, SLACK] -= from_slack.sum()
     moves = sparse.block_array([[sparse.coo_array(slack_moves), from_slack], [to_slack, loaded_moves]])
-    return Chain.of(np.r_[usual_slack, usual_loaded], moves)
+    look_of = np.r_[:SLACK_STATES, SLACK_STATES + np.tile(level, len(SLOPES))]  # a ring shows its force, but no slope
+    looks = sparse.coo_array((np.ones(len(look_of)), (look_of, np.arange(len(look_of)))))
+    return Chain.of(np.r_[usual_slack, usual_loaded], moves, looks)
 
 
 def _bonds(kind: str) -> tuple[Array, Array]:

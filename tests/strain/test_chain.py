@@ -10,7 +10,7 @@ from rebarscan.strain._chain import Chain
 
 def moves_of(chain):
     matrix = np.zeros((len(chain.usual),) * 2)
-    for source, target, length, probability in zip(*chain.runs, strict=True):
+    for source, target, length, probability in zip(*chain.moves, strict=True):
         matrix[source + np.arange(length), target + np.arange(length)] += probability
     return matrix
 
@@ -21,14 +21,14 @@ def test_the_likelihood_and_the_posterior_are_the_sums_over_every_path():
         np.eye(4) * 0.5 + np.eye(4, k=1) * 0.3 + 0.2 * (draw.random((4, 4)) < 0.3),
         draw.dirichlet(np.ones(4)),
     )
-    fits, restarts = draw.random((3, 4)).astype(np.float32), np.array([0, 0.1, 0.4])
+    fits, restarts, look_of = draw.random((3, 3)).astype(np.float32), np.array([0, 0.1, 0.4]), [0, 1, 2, 1]
     first, second = ((1 - restart) * moves + restart * usual for restart in restarts[1:])
-    paths = np.einsum("i,ij,j,jk,k->ijk", usual * fits[0], first, fits[1], second, fits[2])
-    chain = Chain.of(usual, sparse.coo_array(moves))
+    paths = np.einsum("i,ij,j,jk,k->ijk", usual * fits[0, look_of], first, fits[1, look_of], second, fits[2, look_of])
+    chain = Chain.of(usual, sparse.coo_array(moves), sparse.coo_array(np.eye(3)[:, look_of]))
     likelihood, ahead = chain.forward(fits, restarts)
     assert likelihood == pytest.approx(np.log(paths.sum()), abs=1e-5)
     expected = np.array([paths.sum(axis=axes) for axes in ((1, 2), (0, 2), (0, 1))]) / paths.sum()
-    assert chain.posterior(fits, restarts, ahead) == pytest.approx(expected, abs=1e-5)
+    assert chain.posterior(fits, restarts, ahead) == pytest.approx(expected @ np.eye(3)[look_of], abs=1e-5)
 
 
 @pytest.mark.parametrize(("levels", "kind"), [(0, "plain"), (55, "plain"), (55, "ribbed")])
