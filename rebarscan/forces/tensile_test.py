@@ -1,16 +1,21 @@
 """The steel that a tensile test shows: as much of it as the record allows, with the cause of what it does not."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from rebarscan._numerics.arrays import Array
 from rebarscan.errors import RebarScanError, collecting_range_warnings
-from rebarscan.forces.tensile_record import Record, Stretch
 from rebarscan.mechanics import Steel, recorded
 from rebarscan.mechanics.recorded import Elastic
 from rebarscan.mechanics.steel import USUAL_MODULUS
 from rebarscan.notices import Notice, notice
+
+if TYPE_CHECKING:
+    from rebarscan.forces.tensile_record import Record, Stretch
 
 _SOFTEST = 2000  # MPa; no machine is so soft, so such a strain is in another unit
 _HARDENED = 1.02  # times f_y: past the plateau, where the specimen stretches evenly
