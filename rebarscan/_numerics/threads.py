@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from contextvars import ContextVar
-from functools import cache
+from functools import cache, partial
 from typing import Any, TypeVar
 
 Value = TypeVar("Value")
@@ -39,13 +39,19 @@ def limited_threads(count: int | None) -> Iterator[None]:
 
 @cache
 def _pool(process_id: int) -> ThreadPoolExecutor:
-    """One pool for each process: a forked child inherits no threads."""
-    return ThreadPoolExecutor(available_cores(), thread_name_prefix="rebarscan")
+    """One pool for each process: a forked child inherits no threads. The caller keeps a core for itself."""
+    return ThreadPoolExecutor(max(available_cores() - 1, 1), thread_name_prefix="rebarscan")
 
 
 def in_background(work: Callable[[], Value]) -> Callable[[], Value]:
-    """Start work that releases the GIL, if there is a core for it. Returns what waits for its value."""
-    return _pool(os.getpid()).submit(work).result if thread_count() > 1 else work
+    """Start work that releases the GIL, if there is a core for it. Returns what to call, once, for its value.
+
+    That call does the work itself if no core has taken it up yet.
+    """
+    if thread_count() == 1:
+        return work
+    started = _pool(os.getpid()).submit(work)
+    return lambda: work() if started.cancel() else started.result()
 
 
 def on_spare_core(work: Callable[[], Value]) -> Callable[[], Value]:
@@ -62,7 +68,7 @@ def in_parallel(loop: Callable[..., None], count: int, *arguments: Any, grain: i
     """Call `loop(start, stop, *arguments)` on shares of `range(count)`, none smaller than `grain`."""
     shares = max(1, min(thread_count(), count // grain))
     bounds = [count * share // shares for share in range(shares + 1)]
-    others = [_pool(os.getpid()).submit(loop, bounds[i], bounds[i + 1], *arguments) for i in range(1, shares)]
+    others = [in_background(partial(loop, bounds[i], bounds[i + 1], *arguments)) for i in range(1, shares)]
     loop(bounds[0], bounds[1], *arguments)
-    for other in others:
-        other.result()
+    for finish in others:
+        finish()

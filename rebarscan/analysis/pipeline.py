@@ -127,13 +127,11 @@ class Measured:
         known, settings = known or self.known, self.settings
         curve, scanner = steel_of(settings).measured, scanner_of(settings)
         with naming(self.provenance.file or self.name), one_blas_thread():
-            finish_slicing = start_slicing(self.bar, settings)  # on the core that the fit leaves idle
             bare = bare_steel(self.bar, settings, known.outside.size_fits if known else standard_size_fits)
-            if bare.scan is not self.bar:  # a cover had drawn its centreline aside
-                finish_slicing = start_slicing(bare.scan, settings)
             if known:
                 check_known(known, bare.model.bar)
             compared = compare(bare.model, known.outside if known else None)
+            finish_slicing = start_slicing(bare.scan, settings)  # on the core that the next stage leaves idle
             strain = read_strain(compared, settings, curve)
             intact = compared.intact_surface(strain.sizes)
             sliced = finish_slicing(bare.model.bar, intact.steel, intact.squashed)
