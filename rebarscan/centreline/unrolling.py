@@ -72,17 +72,19 @@ def unroll(points: Array, line: Centreline) -> Unrolled:
     width = line.diameter / 8
     edges = line.start + width * np.arange(int(len(line.poles) * line.step / width) + 2)
     # A counting sort, in which each block of points fills its own part of every bucket.
-    grouped, index = np.empty_like(polar), np.empty(len(points), np.int32)
+    index = np.empty(len(points), np.int32)
     counts = np.zeros((min(len(points) // _GRAIN + 1, 16), len(edges)), np.int64)
-    in_parallel(_group_by_station, len(counts), polar, line.start, width, counts, grouped, index[:0])
+    in_parallel(_group_by_station, len(counts), polar[0], line.start, width, counts, index[:0])
     places = np.ascontiguousarray(np.cumsum(counts.T).reshape(counts.T.shape).T - counts)
     starts = places[0].copy()
-    in_parallel(_group_by_station, len(counts), polar, line.start, width, places, grouped, index)
+    in_parallel(_group_by_station, len(counts), polar[0], line.start, width, places, index)
     count = starts[-1]
+    grouped = np.empty((3, count), np.float32)
+    in_parallel(_gather, count, polar, index, grouped, grain=_GRAIN)
     fate = np.zeros(count, np.uint8)
     slots = 16 + 16 * np.diff(starts).max()
     in_parallel(_mark_duplicates, len(starts) - 1, starts, grouped.view(np.uint32), fate, slots, grain=64)
-    return Unrolled(grouped[0, :count], grouped[1, :count], grouped[2, :count], index[:count], fate, starts, edges)
+    return Unrolled(grouped[0], grouped[1], grouped[2], index[:count], fate, starts, edges)
 
 
 @kernel
@@ -162,18 +164,26 @@ def _project(
 
 @kernel
 def _group_by_station(
-    start: int, stop: int, polar: Array, first: float, width: float, places: Array, grouped: Array, index: Array
+    start: int, stop: int, station: Array, first: float, width: float, places: Array, index: Array
 ) -> None:
-    """With no room in `index`, it only counts."""
-    count = polar.shape[1]
+    """Put each point's number in `index`, at the next of the `places` (blocks, buckets). With no room, only count."""
+    count = len(station)
     for block in range(start, stop):
         for p in range(np.uint32(count * block // len(places)), np.uint32(count * (block + 1) // len(places))):
-            if not math.isnan(polar[0, p]):
-                bucket = np.uint32((polar[0, p] - first) / width)
+            if not math.isnan(station[p]):
+                bucket = np.uint32((station[p] - first) / width)
                 to = np.uint32(places[block, bucket])
                 places[block, bucket] += 1
                 if len(index):
-                    grouped[0, to], grouped[1, to], grouped[2, to], index[to] = polar[0, p], polar[1, p], polar[2, p], p
+                    index[to] = p
+
+
+@kernel
+def _gather(start: int, stop: int, polar: Array, index: Array, grouped: Array) -> None:
+    """The coordinates in the order of `index`. One at a time, they stay in the cache."""
+    for coordinate in range(3):
+        for p in range(np.uint32(start), np.uint32(stop)):
+            grouped[coordinate, p] = polar[coordinate, np.uint32(index[p])]
 
 
 @kernel

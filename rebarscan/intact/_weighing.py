@@ -24,9 +24,20 @@ def _entry(deviation: float) -> np.uint32:
 
 
 @kernel
+def above_rings(radius: Array, circle: Array, size: Array, centre: Array, outline: Array) -> Array:
+    """Each cell's height, radius - size · outline - x cos θ - y sin θ, in mm. `circle` holds cos θ and sin θ."""
+    height = np.empty(radius.shape)
+    for i in range(len(radius)):
+        for j in range(radius.shape[1]):
+            aside = centre[i, 0] * circle[0, i, j] + centre[i, 1] * circle[1, i, j]
+            height[i, j] = radius[i, j] - size[i] * outline[j] - aside
+    return height
+
+
+@kernel
 def weigh(
-    height: Array, seen: Array, variance: Array, coarseness: Array, odds: Array, neighbours: Array, rim: Array,
-    densities: Array, patch: float, intact: Array, weight: Array,
+    height: Array, seen: Array, variance: Array, relief: Array, usual: float, odds: Array, neighbours: Array,
+    rim: Array, densities: Array, texture: float, patch: float, intact: Array, weight: Array,
 ) -> None:  # fmt: skip
     """Fill in each cell's probability of being intact, and its weight in the fit in 1/mm².
 
@@ -35,8 +46,8 @@ def weigh(
         intact = seen · odds · f_intact / (odds · f_intact + f_corroded + f_residue)
 
     The odds rise with the share of intact `neighbours`, and fall with the share round the cell that is a patch's `rim`.
-    `coarseness` is the variance in mm² that a rough cell has besides: it may touch the bar, but is a poor guide to it.
-    The cells of a `patch` count as one.
+    A cell whose `relief` passes the `usual` may touch the bar, but is a poor guide to it. Its variance grows by
+    texture² · (relief / usual - 1), in mm². The cells of a `patch` count as one.
     """
     for i in range(len(height)):
         for j in range(height.shape[1]):
@@ -46,7 +57,8 @@ def weigh(
             sound = densities[k, 0] * odds[i, j] * _BY_NEIGHBOURS[int(64 * neighbours[i, j] + 0.5)] * off_rim
             per_total = seen[i, j] / (sound + densities[k, 1] + densities[k, 2])
             intact[i, j] = sound * per_total
-            bounded = max(deviation / _HARDEST_PUSH, 1.0) * (variance[i, j] + coarseness[i, j])
+            coarseness = texture**2 * max(relief[i, j] / usual - 1, 0.0)
+            bounded = max(deviation / _HARDEST_PUSH, 1.0) * (variance[i, j] + coarseness)
             weight[i, j] = (sound + densities[k, 2]) * per_total * off_rim / (bounded * patch)
 
 
@@ -92,6 +104,39 @@ def ring_equations(
         right[i, 0] = wh
         right[i, 1] = whx + faint * (hx - mean * nx)
         right[i, 2] = why + faint * (hy - mean * ny)
+
+
+@kernel
+def shared_equations(height: Array, weight: Array, shapes: Array) -> tuple[Array, Array]:
+    """The normal matrix (its upper triangle) and right-hand side for height = outline + Σ amplitude · shape, in mm.
+
+    The unknowns are the outline's columns, and then the amplitudes of the `shapes` (count, rings, columns).
+    """
+    rings, columns = height.shape
+    normal = np.zeros((columns + len(shapes), columns + len(shapes)))
+    right = np.zeros(len(normal))
+    for i in range(rings):
+        for j in range(columns):
+            normal[j, j] += weight[i, j]
+            right[j] += weight[i, j] * height[i, j]
+    for k in range(len(shapes)):
+        weighted = weight * shapes[k]
+        for i in range(rings):
+            for j in range(columns):
+                normal[j, columns + k] += weighted[i, j]
+        right[columns + k] = _sum_of_products(weighted.ravel(), height.ravel())
+        for other in range(k, len(shapes)):
+            normal[columns + k, columns + other] = _sum_of_products(weighted.ravel(), shapes[other].ravel())
+    return normal, right
+
+
+@inlined_kernel
+def _sum_of_products(first: Array, second: Array) -> float:
+    """Σ first · second, over all cells."""
+    total = 0.0
+    for cell in range(len(first)):
+        total += first[cell] * second[cell]
+    return total
 
 
 @kernel

@@ -19,8 +19,10 @@ from rebarscan.intact import _weighing, priors, rolling
 from rebarscan.intact.core import Core
 from rebarscan.intact.rolling import Course
 from rebarscan.intact.texture import DENSITIES, DENSITIES_WITH_COVERS, Texture
-from rebarscan.relief.cells import COLUMNS, ROUND, Cells, neighbourhood_mean
+from rebarscan.relief.cells import COLUMNS, Cells, neighbourhood_mean
 from rebarscan.settings import Spans
+
+_NEARLY_FREE = 1e-3 * np.eye(COLUMNS)  # 1/mm²; keeps the outline solvable where nothing is seen
 
 
 @dataclass(frozen=True)
@@ -46,7 +48,6 @@ class Fitter:
         """
         self._core, self._densities = core, DENSITIES
         self.cells, self.course, self._ribbed, self._given_outline = cells, course, ribbed, outline
-        self._unturn = np.exp(-1j * cells.angle[:, 0])
         formed = [share[:, None] * rolling.forming_waves(cells.angle) for share in course.forming]
         self._shapes = np.concatenate([cells.circle, *formed])
         self._typical = _typical_outline(cells) if core is None else core.relief - core.relief.mean()
@@ -98,14 +99,9 @@ class Fitter:
 
     def heights(self, fit: BarFit) -> Array:
         """Of the cells above the fitted bar."""
-        height = self.cells.radius - self._rings(fit.size, fit.centre, 1 + fit.outline / fit.size.max())
+        outline = 1 + fit.outline / fit.size.max()
+        height = _weighing.above_rings(self.cells.radius, self.cells.circle, fit.size, fit.centre, outline)
         return np.asarray(height - self.forming_of(fit) if len(fit.forming) else height)
-
-    def _rings(self, size: Array, centre: Array, outline: Array | float) -> Array:
-        """The radii that these give. Every ring's columns lie at the same angles, but for its turn."""
-        turned, shapes = (centre[:, 0] + 1j * centre[:, 1]) * self._unturn, np.empty((3, COLUMNS))
-        shapes[0], shapes[1], shapes[2] = outline, ROUND.real, ROUND.imag
-        return np.asarray(np.array([size, turned.real, turned.imag]).T @ shapes)
 
     def forming_of(self, fit: BarFit) -> Array:
         """What the mandrels add to each cell's radius, in mm."""
@@ -146,11 +142,11 @@ class Fitter:
     def centred(self, fit: BarFit, size: Array, blurs: Array) -> BarFit:
         """With this very size, and only the axis free."""
         fit = replace(fit, size=size)
+        pinned = penalty_bands(len(size), 0, 1e12), np.zeros_like(size)
         for blur in blurs * self.cells.diameter:
             height, weight, intact = self._weigh(fit, blur, mind_rims=False)
-            pinned = penalty_bands(len(size), 0, 1e12), np.zeros_like(size)
-            steps = self._step_rings(fit, height, weight, intact, blur, *pinned)
-            fit = replace(fit, centre=fit.centre + steps[:, 1:], intact=intact)
+            _, moved = self._step_rings(fit, height, weight, intact, blur, *pinned)
+            fit = replace(fit, centre=fit.centre + moved, intact=intact)
         return fit
 
     def _weigh(self, fit: BarFit, blur: float, mind_rims: bool) -> tuple[Array, Array, Array]:
@@ -159,17 +155,16 @@ class Fitter:
         height, variance = self.heights(fit), self.variance(max(texture.height, blur))
         if len(fit.forming):
             variance += (priors.BLUR_IN_BENDS * blur * self.course.forming.max(axis=0))[:, None] ** 2
-        coarseness = float(texture.height) ** 2 * (np.exp(np.maximum(texture.excess(cells) - 1, 0)) - 1)
         intact, weight = np.empty_like(height), np.empty_like(height)
         odds, rim = texture.odds(cells), np.zeros(height.shape, np.float32)
         if mind_rims:
             odds *= priors.CLEAR_OF_PATCHES * texture.faint_roughness(cells, fit.intact)
             below = cells.seen & (height < -priors.PLAINLY_BELOW * np.sqrt(variance))
             rim = ndimage.uniform_filter(below.astype(np.float32), priors.PATCH_RIM, mode=ON_BAR)
-        around = neighbourhood_mean(fit.intact), rim
         _weighing.weigh(
-            height, cells.weight, variance, coarseness, odds, *around, self._densities, texture.patch, intact, weight
-        )
+            height, cells.weight, variance, cells.relief, math.exp(texture.roughness + priors.COARSE_FROM), odds,
+            neighbourhood_mean(fit.intact), rim, self._densities, texture.height, texture.patch, intact, weight,
+        )  # fmt: skip
         if cells.marked is not None:  # such steel holds the fit from below too
             intact[cells.marked > 0], weight[cells.marked > 0] = 1, 1 / (texture.patch * variance[cells.marked > 0])
         return height, weight, intact
@@ -183,14 +178,14 @@ class Fitter:
             size = rolling.free_size(fit.size, priors.SIZE_STEP * max(texture.height, blur)), fit.size - fit.size.mean()
         else:
             size = drift[0], fit.size - drift[1]
-        steps = self._step_rings(fit, height, weight, intact, blur, *size)
-        height -= self._rings(steps[:, 0], steps[:, 1:], 1.0)
+        grown, moved = self._step_rings(fit, height, weight, intact, blur, *size)
+        height = _weighing.above_rings(height, cells.circle, grown, moved, np.ones(COLUMNS))
         outline, shapes, error = self._step_whole(fit, height, weight, blur)
         height -= outline + self._sum_of_shapes(shapes)
         lift = float(outline.sum()) / COLUMNS
         return BarFit(
-            size=fit.size + steps[:, 0] + lift,
-            centre=fit.centre + steps[:, 1:] + shapes[:2],
+            size=fit.size + grown + lift,
+            centre=fit.centre + moved + shapes[:2],
             outline=fit.outline + outline - lift,
             forming=fit.forming + shapes[2:].reshape(-1, 5),
             texture=texture.measured(cells, height, intact),
@@ -200,22 +195,23 @@ class Fitter:
 
     def _step_rings(
         self, fit: BarFit, height: Array, weight: Array, intact: Array, blur: float, size: Array, departure: Array
-    ) -> Array:
-        """Steps (rows, 3) of the size and the centre. `size` holds the bands of the prior on the size's `departure`."""
+    ) -> tuple[Array, Array]:
+        """Steps of each ring's size, and of its centre. `size` holds the bands of the prior on its `departure`."""
         rows, scatter = len(height), max(fit.texture.height, blur)
         normal, right = np.empty((rows, 3, 3)), np.empty((rows, 3))
         _weighing.ring_equations(height, self.cells.weight, weight, self.cells.circle, scatter, normal, right)
         axis, pull = rolling.stiff_axis(self.cells, self.course, fit.centre, intact, blur)
         right[:, 0] -= band_product(size, departure)
         right[:, 1:] += pull
-        return smooth_jointly(normal, right, [size, axis, axis])
+        steps = smooth_jointly(normal, right, [size, axis, axis])
+        return steps[:, 0].copy(), steps[:, 1:].copy()
 
     def _step_whole(self, fit: BarFit, height: Array, weight: Array, blur: float) -> tuple[Array, Array, float]:
         """Steps of all that the rings share, and the standard error of the size.
 
         The common size and centre are among them, since an arc of intact steel ties those to the outline.
         """
-        cells, weighted = self.cells, self._shapes * weight
+        cells = self.cells
         if self._given_outline is None and self._core:
             outline, departure = self._core.precision, fit.outline - self._typical
         elif self._given_outline is None and blur > priors.SHARP_ENOUGH_D * cells.diameter:
@@ -225,17 +221,15 @@ class Fitter:
             outline, departure = rolling.any_outline(self._typical, depth, cells.diameter, self._ribbed), fit.outline
         else:
             outline, departure = rolling.same_outline(cells.diameter), fit.outline - self._given_outline
-        shapes, ones = rolling.shared_shapes(len(fit.forming), cells.diameter), np.ones(len(height))
-        flat, mixed, count = weighted.reshape(len(weighted), -1), ones @ weighted, COLUMNS + len(shapes)
-        normal, right = np.zeros((count, count)), np.zeros((count, 2))
-        normal[:COLUMNS, :COLUMNS], normal[:COLUMNS, COLUMNS:] = outline, mixed.T
-        normal[COLUMNS:, COLUMNS:] = [self._shapes.reshape(flat.shape) @ each for each in flat]
-        normal.flat[:: count + 1] += np.concatenate([ones @ weight + 1e-3, shapes])
-        right[:COLUMNS, 0], right[:COLUMNS, 1] = ones @ (weight * height) - outline @ departure, 1 / COLUMNS
-        right[COLUMNS:, 0] = flat @ height.ravel()
-        right[COLUMNS + 2 :, 0] -= shapes[2:] * fit.forming.ravel()
-        step, level = solve_positive(normal, right).T
-        return step[:COLUMNS], step[COLUMNS:], math.sqrt(level[:COLUMNS].sum() / COLUMNS)
+        shapes = rolling.shared_shapes(len(fit.forming), cells.diameter)
+        normal, right = _weighing.shared_equations(height, weight, self._shapes)
+        normal[:COLUMNS, :COLUMNS] += outline + _NEARLY_FREE
+        normal[COLUMNS:, COLUMNS:] += np.diag(shapes)
+        right[:COLUMNS] -= outline @ departure
+        right[COLUMNS + 2 :] -= shapes[2:] * fit.forming.ravel()
+        mean_size = (np.arange(len(right)) < COLUMNS) / COLUMNS
+        step, level = solve_positive(normal, np.array([right, mean_size]).T).T
+        return step[:COLUMNS], step[COLUMNS:], math.sqrt(level @ mean_size)
 
 
 def _has_settled(before: BarFit, fit: BarFit) -> bool:

@@ -29,6 +29,7 @@ FORMING = np.array([0.003, 0.012, 0.012, 0.002, 0.002])  # a bend's thinning, fl
 # Whether a cell is intact
 
 ROUGHNESS_SCATTER = 0.45  # of its logarithm, between intact cells
+COARSE_FROM = 1.0  # in that logarithm, above intact steel; a rougher cell is a poorer guide to the bar
 SMOOTH_ODDS = 1.5  # log-odds that a cell as smooth as intact steel is intact
 ROUGH_ODDS = -3.0  # the same for the roughest
 UNKNOWN_ODDS = -0.5  # and for one whose roughness a rib's flank hides

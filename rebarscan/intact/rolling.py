@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -10,17 +11,17 @@ from rebarscan._numerics.arrays import Array, ease, within
 from rebarscan._numerics.smoothing import penalty_bands
 from rebarscan.centreline import Arc, Centreline
 from rebarscan.intact import priors
-from rebarscan.relief.cells import COLUMNS, Cells, all_round
+from rebarscan.relief.cells import COLUMNS, Cells, shares_of
 from rebarscan.settings import Spans
 
 _NEARBY = np.array([1, 2, 3, 2, 1]) / 9  # weights of the rings that show a change
-_MEAN = np.full(COLUMNS, 1 / COLUMNS)
 
 # The outline's cosines and then its sines, and the rows that give their amplitudes.
 _ORDERS = np.r_[1 : COLUMNS // 2 + 1, 1 : COLUMNS // 2]
 _PHASES = np.outer(_ORDERS, np.arange(COLUMNS)) * 2 * np.pi / COLUMNS
 _WAVES = np.vstack([np.cos(_PHASES[: COLUMNS // 2]), np.sin(_PHASES[COLUMNS // 2 :])])
 _AMPLITUDES = _WAVES / (_WAVES**2).sum(axis=1, keepdims=True)
+_EVERY_HARMONIC = _AMPLITUDES.T @ _AMPLITUDES
 _PLAIN_OUTLINE = np.select(
     [_ORDERS == 2, _ORDERS == 3, _ORDERS % 2 == 0],
     [priors.OVALITY, priors.THREE_LOBES, priors.EVEN_ORDERS],
@@ -61,6 +62,7 @@ def forming_waves(angle: Array) -> Array:
     return np.array([np.ones_like(angle), np.cos(2 * angle), np.sin(2 * angle), np.cos(3 * angle), np.sin(3 * angle)])
 
 
+@lru_cache(maxsize=4)
 def shared_shapes(bends: int, diameter: float) -> Array:
     """Precisions of a step of the whole axis, which is all but free, and of each bend's forming."""
     return np.asarray((np.concatenate([[0.02, 0.02], *[priors.FORMING] * bends]) * diameter / 2) ** -2.0)
@@ -96,8 +98,9 @@ def stiff_axis(cells: Cells, course: Course, centre: Array, intact: Array, blur:
     curvature = course.curvature + centre[2:] - 2 * centre[1:-1] + centre[:-2]
     change = curvature[1:] - curvature[:-1]
     shown = np.correlate(change[:, 0] ** 2 + change[:, 1] ** 2, _NEARBY, "full")[2:-2]
-    sure = np.minimum(all_round(intact[1:-2]) / 0.7, 1) ** 2 + 1e-6
-    sure = np.maximum(sure, priors.BELIEF_IN_AN_ARC * np.minimum(intact[1:-2] @ _MEAN / 0.4, 1) ** 2)
+    share, all_round = shares_of(intact[1:-2])
+    on_an_arc = priors.BELIEF_IN_AN_ARC * np.minimum(share / 0.4, 1) ** 2
+    sure = np.maximum(np.minimum(all_round / 0.7, 1) ** 2 + 1e-6, on_an_arc)
     usual = np.exp(sure @ np.log(shown + 1e-20) / sure.sum())
     wander = priors.AXIS_WANDER_D * cells.diameter * (10 * cells.step / cells.diameter) ** 2.5
     belief = priors.DOUBTED_CHANGE + priors.BELIEVED_CHANGE * np.maximum(sure, course.bent[1:-2])
@@ -125,7 +128,7 @@ def round_core(diameter: float, free: Array) -> Array:
 
 def same_outline(diameter: float) -> Array:
     """The precision of another bar's outline as a guide to this one's."""
-    return np.asarray(_AMPLITUDES.T @ _AMPLITUDES / (priors.ODD_ORDERS * diameter / 4) ** 2)
+    return np.asarray(_EVERY_HARMONIC / (priors.ODD_ORDERS * diameter / 4) ** 2)
 
 
 def without_offset(outline: Array) -> Array:

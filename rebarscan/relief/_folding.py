@@ -132,6 +132,13 @@ PROFILE_BINS = 40  # across one rib, from half a pitch before its crest to half 
 
 
 @inlined_kernel
+def _nearest_column(place: float, columns: int) -> np.uint32:
+    """For a place from 0 up to the count of columns. It is unsigned, which spares each use a test for its sign."""
+    column = int(place + 0.5)
+    return np.uint32(column if column < columns else 0)
+
+
+@inlined_kernel
 def _rib_at(phase: float, crest: float, parity: np.int64) -> tuple[int, float]:
     """The number of the nearest rib of that parity, and how many pitches past its crest this place lies."""
     pairs = np.floor((phase - crest) / 2 + 0.5)
@@ -139,11 +146,11 @@ def _rib_at(phase: float, crest: float, parity: np.int64) -> tuple[int, float]:
 
 
 @inlined_kernel
-def _relief_at(relief: Array, phase: float, column: int) -> float:
+def _relief_at(relief: Array, phase: float, column: np.uint32) -> float:
     """The pattern's height in mm, by linear interpolation at a `phase` that counts ribs."""
     along = (phase / 2 - np.floor(phase / 2)) * (len(relief) - 1) * 0.99999
-    b = int(along)
-    return float(relief[b, column] + (along - b) * (relief[b + 1, column] - relief[b, column]))
+    here, ahead = np.uint32(along), np.uint32(int(along) + 1)
+    return float(relief[here, column] + (along - here) * (relief[ahead, column] - relief[here, column]))
 
 
 @kernel
@@ -156,12 +163,13 @@ def rib_profiles(
     `phase` counts from 2 or more, and `weight` is that of each cell.
     """
     columns = misfit.shape[1]
+    width = np.uint32(columns // weight.shape[1])
     around = np.empty(circle.shape[1], np.float32)
     offset = np.empty(circle.shape[1], np.float32)
     for i in range(len(misfit)):
         _pattern_columns(poses[i], circle, around, offset)
         for j in range(i % 3, columns, 3):
-            c = int(around[j] + 0.5) % columns
+            c = _nearest_column(around[j], columns)
             here = phase[i, row_of[c]]
             rib, past = _rib_at(here, crests[0, c], np.int64(0))
             other, other_past = _rib_at(here, crests[1, c], np.int64(1))
@@ -169,7 +177,7 @@ def rib_profiles(
                 rib, past = other, other_past
             if seen[i, j] and abs(past) < 0.5:
                 own, b = (
-                    weight[cell_rows[i], c * weight.shape[1] // columns] * height[c],
+                    weight[cell_rows[i], c // width] * height[c],
                     int((past + 0.5) * PROFILE_BINS),
                 )
                 sums[row_of[c], rib, b, 0] += own * height[c]
@@ -190,7 +198,7 @@ def lay_out_own_ribs(
     for i in range(start, stop):
         _pattern_columns(poses[i], circle, around, offset)
         for j in range(columns):
-            c = int(around[j] + 0.5) % columns
+            c = _nearest_column(around[j], columns)
             row = row_of[c]
             here = phase[i, row]
             rib, past = _rib_at(here, crests[0, c], np.int64(0))

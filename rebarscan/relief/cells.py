@@ -76,6 +76,11 @@ class Cells:
     def shows_roughness(self) -> Array:
         return np.asarray(~np.isnan(self.roughness))
 
+    @cached_property
+    def relief(self) -> Array:
+        """The mean square that `roughness` is the logarithm of, in mm²; 0 where it is unknown."""
+        return np.where(self.shows_roughness, np.exp(self.roughness), np.float32(0))
+
     @property
     def step(self) -> float:
         return float(self.stations[1] - self.stations[0])
@@ -171,8 +176,13 @@ def block_means(values: Array, rows: int, columns: int) -> Array:
 
 def all_round(intact: Array) -> Array:
     """For each ring, the share that is intact, less as far as that lies on one side."""
+    return shares_of(intact)[1]
+
+
+def shares_of(intact: Array) -> tuple[Array, Array]:
+    """For each ring, the share that is intact; and the same, `all_round`."""
     share, x, y = _MEAN_AND_SIDES @ intact.T
-    return np.asarray(share - (x**2 + y**2) / (share + 1e-9))
+    return share, share - (x**2 + y**2) / (share + 1e-9)
 
 
 def turned_blocks(values: Array, turn: Array, rows: int) -> Array:

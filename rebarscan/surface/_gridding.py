@@ -13,7 +13,10 @@ def splat(
     low: int, high: int, station: Array, turn: Array, value: Array, fate: Array,
     row_starts: Array, row_stops: Array, first: float, step: float, sums: Array,
 ) -> None:  # fmt: skip
-    """Spread each kept point over its four cells. Sums (rows, 2, columns) hold weighted value and weight."""
+    """Spread each kept point over its four cells.
+
+    Sums (rows, layers, columns) hold the weighted value and, if there is a second layer, the weight.
+    """
     columns = sums.shape[2]
     for p in range(np.uint32(row_starts[low]), np.uint32(row_stops[high - 1])):
         along, around = (station[p] - first) / step + 1, np.float64(turn[p]) * columns  # + 1 makes truncation a floor
@@ -33,17 +36,18 @@ def _add(sums: Array, row: Any, column: Any, beside: Any, weight: Any, right: An
     """Share a weighted value between two columns of a row; the one `beside` gets the share `right`."""
     sums[row, 0, column] += (weight - weight * right) * value
     sums[row, 0, beside] += weight * right * value
-    sums[row, 1, column] += weight - weight * right
-    sums[row, 1, beside] += weight * right
+    if sums.shape[1] > 1:
+        sums[row, 1, column] += weight - weight * right
+        sums[row, 1, beside] += weight * right
 
 
 @kernel
 def blur(low: int, high: int, sums: Array, along: Array, around: Array, smoothed: Array) -> None:
-    """Smooth both layers of the sums with two sets of taps into `smoothed` (2, rows, columns), which starts at zero."""
+    """Smooth each layer of the sums with two sets of taps, into `smoothed` (layers, rows, columns)."""
     rows, columns, pad, reach = len(sums), np.uint32(sums.shape[2]), np.uint32(len(around) // 2), len(along) // 2
     line = np.empty(sums.shape[2] + len(around), np.float32)
     for row in range(low, high):
-        for layer in range(2):
+        for layer in range(sums.shape[1]):
             for j in range(len(line)):
                 line[j] = 0
             for i in range(max(row - reach, 0), min(row + reach + 1, rows)):
@@ -52,6 +56,8 @@ def blur(low: int, high: int, sums: Array, along: Array, around: Array, smoothed
                     line[pad + j] += tap * sums[i, layer, j]
             for j in range(pad):
                 line[j], line[pad + columns + j] = line[columns + j], line[pad + j]
+            for j in range(columns):
+                smoothed[layer, row, j] = 0
             for k in range(np.uint32(len(around))):
                 tap = around[k]
                 for j in range(columns):

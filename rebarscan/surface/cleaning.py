@@ -1,12 +1,13 @@
 """Separates the bar's surface from stray points and from whatever touches it, and meshes what is left."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 from scipy import ndimage
 
 from rebarscan._numerics.arrays import MAD_TO_SIGMA, ON_BAR, Array, masked_quantile, median, quantile
-from rebarscan._numerics.threads import in_parallel
+from rebarscan._numerics.threads import in_background, in_parallel
 from rebarscan.centreline import Unrolled
 from rebarscan.errors import RebarScanError
 from rebarscan.fate import Fate
@@ -65,31 +66,38 @@ def clean_surface(points: Unrolled, grid: Grid, density: float, kept: Patches = 
     mesher = Mesher(points, grid, spacing, (spacing, spacing))
     mesher = _minding_thinning(mesher, cells, usual) or replace(mesher, widths=mesher.widths_across_scan_lines())
 
-    heights = mesher.heights_above(surface := mesher.fit())
-    noise, misfit = _scatter(heights, points.fate, cells, _in_cells(surface, cells, _COLUMNS))
+    fitted = mesher.fit()
+    is_fine = grid.columns > _COLUMNS  # a coarse grid only serves to find the axis
+    stride = len(points.fate) // _POINTS_FOR_NOISE + 1
+    sample = stride * np.flatnonzero(points.fate[::stride] == Fate.KEPT.value)
+    noise = misfit = _scatter(fitted.heights[sample])
+    if is_fine:
+        is_level = _level_cells(fitted.surface, cells).take(cells.of_point[sample])
+        noise = min(misfit, _scatter(fitted.heights[sample[is_level]]))
     # Between scattered points, relief that they miss acts as noise does. Vertices that software chose miss none.
     scatter = noise if mesher.closest else misfit
     if (width := min((_SMOOTHING * scatter * spacing) ** 0.5, _WIDEST_SMOOTHING * grid.diameter)) > 1.15 * spacing:
         mesher = replace(mesher, widths=(max(width, mesher.widths[0]), max(width, mesher.widths[1])), closest=None)
-        heights = mesher.heights_above(surface := mesher.fit())
+        fitted = mesher.fit()
     overlap = None
-    if grid.columns > _COLUMNS:
-        overlap = find_overlap(_moments(points, cells, heights, 2), spacing * _slopes(surface, cells))
+    if is_fine:
+        moments = in_background(partial(_moments, points, cells, fitted.heights, 2))
+        steps = spacing * _slopes(fitted.surface, cells)
+        overlap = find_overlap(moments(), steps)
     floor = max(_STRAY_SIGMAS * misfit, 0.004 * grid.diameter)
     touched = np.flatnonzero(contact.ravel()[cells.of_point]) if contact.any() else np.zeros(0, np.intp)
     for _ in range(5):
         # Where two layers meet, the bar is the lower one.
-        above = touched[(heights[touched] > floor) & (points.fate[touched] == Fate.KEPT)]
+        above = touched[(fitted.heights[touched] > floor) & (points.fate[touched] == Fate.KEPT)]
         points.fate[above] = Fate.OBJECT
         totals = np.zeros((contact.size, 2))
-        changed = _gridding.mark_outliers(cells.of_point, heights, points.fate, totals, floor, int(Fate.STRAY))
+        changed = _gridding.mark_outliers(cells.of_point, fitted.heights, points.fate, totals, floor, int(Fate.STRAY))
         if changed + len(above) == 0:
             break
-        heights = mesher.heights_above(surface := mesher.fit())
-        if changed + len(above) < 1e-4 * len(heights):
+        fitted = mesher.fit()
+        if changed + len(above) < 1e-4 * len(fitted.heights):
             break
-    surface = mesher.sharpen(surface, heights, misfit)
-    surface = replace(surface, noise=noise, misfit=misfit, spacing=spacing, overlap=overlap)
+    surface = replace(mesher.sharpen(fitted, misfit), noise=noise, misfit=misfit, spacing=spacing, overlap=overlap)
     cell_row = np.minimum(((grid.stations - grid.first) / cells.length).astype(int), len(contact) - 1)
     if hides_a_side(surface):
         has_points = np.zeros_like(surface.seen)
@@ -109,7 +117,7 @@ def _minding_thinning(mesher: Mesher, cells: _Cells, usual: float) -> Mesher | N
     grid, spacing = mesher.grid, mesher.spacing
     if spacing < _COARSE * grid.diameter or grid.columns == _COLUMNS:
         return None
-    radius = _in_cells(mesher.fit(), cells, _COLUMNS)
+    radius = _in_cells(mesher.fit().surface, cells, _COLUMNS)
     bend = np.abs(ndimage.laplace(radius, mode=ON_BAR))
     is_bent = bend > quantile(bend, 1 - _LEVEL)
     crowded = float(np.vdot(cells.counts, cells.counts - 1) / cells.counts.sum())
@@ -143,19 +151,19 @@ def _slopes(surface: Surface, cells: _Cells) -> Array:
     return np.asarray(np.hypot(2 * along, ndimage.maximum_filter(around, 3, mode="wrap") / 2))
 
 
-def _scatter(heights: Array, fate: Array, cells: _Cells, radius: Array) -> tuple[float, float]:
-    """Of the points about the surface: in the most level cells, which is the scanner's noise, and in all.
+def _scatter(heights: Array) -> float:
+    """The standard deviation of points with these heights above the surface, in mm.
 
-    On a rib or in a pit, a smoothed surface misses exact points too. Each point pulls the surface towards itself, which
-    hides about 7 % of its scatter.
+    Each point pulls the surface towards itself, which hides about 7 % of its scatter.
     """
-    relief = ndimage.morphological_gradient(radius, 3, mode=ON_BAR)
+    return float(median(np.abs(heights)) * MAD_TO_SIGMA / 0.93)
+
+
+def _level_cells(surface: Surface, cells: _Cells) -> Array:
+    """Those where the scatter is the scanner's noise. On a rib or in a pit, a smoothed surface misses exact points."""
+    relief = ndimage.morphological_gradient(_in_cells(surface, cells, _COLUMNS), 3, mode=ON_BAR)
     is_filled = cells.counts >= median(cells.counts[cells.counts > 0]) / 2
-    is_level = is_filled & (relief <= quantile(relief[is_filled], _LEVEL))
-    stride = len(heights) // _POINTS_FOR_NOISE + 1
-    sizes, is_kept = np.abs(heights[::stride]) * (MAD_TO_SIGMA / 0.93), fate[::stride] == Fate.KEPT
-    misfit = float(median(sizes[is_kept]))
-    return min(misfit, float(median(sizes[is_kept & is_level.ravel()[cells.of_point[::stride]]]))), misfit
+    return np.asarray(is_filled & (relief <= quantile(relief[is_filled], _LEVEL)))
 
 
 def _sort_into_cells(points: Unrolled, grid: Grid, density: float) -> _Cells:
@@ -204,10 +212,11 @@ def _remove_objects(points: Unrolled, cells: _Cells, diameter: float) -> Array:
         covered = foreign & (cells.inner > envelope + low)
         contact = _widen(covered | (foreign & _widen(~foreign & (height > low / 2), 1, 1)), 1, 1)
         contact |= _widen(foreign, 1, 1) & _holds_points_between(points, cells, envelope + low, envelope + high)
-    ceiling = (envelope + np.where(_widen(foreign, 1, 1), low, high)).astype(np.float32).ravel()
+    by_object = _widen(foreign, 1, 1)
+    ceiling = (envelope + np.where(by_object, low, high)).astype(np.float32).ravel()
     above = np.flatnonzero(points.radius > ceiling.min())
     above = above[(points.radius[above] > ceiling[cells.of_point[above]]) & (points.fate[above] == Fate.KEPT)]
-    points.fate[above] = np.where(_widen(foreign, 1, 1).ravel()[cells.of_point[above]], Fate.OBJECT, Fate.STRAY)
+    points.fate[above] = np.where(by_object.ravel()[cells.of_point[above]], Fate.OBJECT, Fate.STRAY)
     return contact
 
 
@@ -237,8 +246,9 @@ def _envelope(inner: Array, usable: Array) -> Array:
     overall = np.interp(np.arange(_COLUMNS), known, overall[known], period=_COLUMNS)
     stride = 4
     filled = np.where(usable, inner, overall)[::stride]
-    window = int(_ENVELOPE_LENGTH / _CELL_LENGTH / stride) | 1
-    running = ndimage.median_filter(filled, (min(window, len(filled) | 1), 1))
+    half = min(int(_ENVELOPE_LENGTH / _CELL_LENGTH / stride), len(filled)) // 2
+    columns = np.pad(filled.T, ((0, 0), (half, half)), "symmetric")  # end to end, as SciPy is far faster on one line
+    running = ndimage.median_filter(columns.ravel(), 2 * half + 1).reshape(columns.shape).T[half : half + len(filled)]
     running = ndimage.maximum_filter(np.maximum(running, overall), (3, 3), mode=ON_BAR)
     return np.asarray(running[np.arange(len(inner)) // stride])
 

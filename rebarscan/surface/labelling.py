@@ -9,6 +9,8 @@ from rebarscan._numerics.arrays import Array
 
 def patches(mask: Array, seeds: Array, fewest_cells: int = 1) -> tuple[Array, int]:
     """A number from 1 for the cells of each patch of the mask that holds a seed, and 0 elsewhere; and their count."""
+    if not seeds.any():
+        return np.zeros(mask.shape, np.int32), 0
     labels, count = ndimage.label(mask)
     at_seam = labels[:, [0, -1]][mask[:, 0] & mask[:, -1]]
     links = coo_array((np.ones(len(at_seam)), at_seam.T), (count + 1, count + 1))

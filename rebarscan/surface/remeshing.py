@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from scipy import ndimage
@@ -20,7 +21,7 @@ _SHARPENINGS = 4
 _STRUCTURE = 0.45  # times the noise, which by itself leaves 0.12 in the smoothed misfit
 _FAINTEST_EDGE = 0.00055  # diameters; less is the steel's texture, whose rounding changes no figure
 _AT_POINTS, _RELAXATIONS = 0.6, 4  # the smoothing width on a thinned scan, over its closest spacing
-_ROWS_PER_THREAD = 200
+_ROWS_PER_THREAD = 70
 
 
 @dataclass(frozen=True)
@@ -102,6 +103,14 @@ class Surface:
         return np.repeat(self.overlap.variance, self.grid.columns // len(self.overlap.variance)).astype(np.float32) / 2
 
 
+class Fitted(NamedTuple):
+    """A surface, before it is sharpened."""
+
+    surface: Surface
+    heights: Array  # of each point above it
+    weight: Array  # (rows, columns): of the points round each cell
+
+
 @dataclass(frozen=True)
 class Mesher:
     """A weighted local mean of the kept points, with a Gaussian of these widths in mm."""
@@ -112,12 +121,14 @@ class Mesher:
     widths: tuple[float, float]
     closest: float | None = None  # the spacing at edges, if the scanner's software has thinned the points between them
 
-    def fit(self) -> Surface:
+    def fit(self) -> Fitted:
+        """To the points that are kept now."""
         mean, weight = self.local_mean(self.points.radius)
         seen = self._without_islands(weight > _SEEN * self.grid.step * self.grid.arc / self.spacing**2)
         if self.closest:
             mean = self._between_points(self.points.radius, self.closest)
-        return bridged(self.grid, mean, seen)
+        surface = bridged(self.grid, mean, seen)
+        return Fitted(surface, self._heights_above(surface), weight)
 
     def _between_points(self, values: Array, closest: float) -> Array:
         """Straight from point to point, as the facets ran. A wide mean would draw flat steel up to a crowded edge."""
@@ -129,32 +140,33 @@ class Mesher:
             mean = np.where(near, mean, ndimage.uniform_filter(mean, (3, 3), mode=ON_BAR))
         return mean
 
-    def sharpen(self, surface: Surface, heights: Array, misfit: float) -> Surface:
+    def sharpen(self, fitted: Fitted, misfit: float) -> Surface:
         """Add the smoothed misfit (Tukey's twicing): this undoes the rounding of pits to second order.
 
         Ribs have sharper edges, so it is repeated while the misfit holds more than noise.
         """
+        surface, heights, weight = fitted
         structure = max(_STRUCTURE * misfit, _FAINTEST_EDGE * self.grid.diameter)
         for remaining in reversed(range(_SHARPENINGS)):
-            correction = self._between_points(heights, self.closest) if self.closest else self.local_mean(heights)[0]
+            if self.closest:
+                correction = self._between_points(heights, self.closest)
+            else:
+                correction = self._smoothed_sums(heights, layers=1)[0] / weight
             surface = bridged(self.grid, surface.radius + correction, surface.seen, surface.spans)
             if not remaining or (np.abs(correction[::4]) > structure).mean() < 0.05:
                 break
-            heights = self.heights_above(surface)
+            heights = self._heights_above(surface)
         return surface
 
-    def heights_above(self, surface: Surface) -> Array:
+    def _heights_above(self, surface: Surface) -> Array:
         points, heights = self.points, np.empty_like(self.points.radius)
         arguments = (points.station, points.turn, points.radius, self.grid.first, self.grid.step, surface.radius)
-        in_parallel(_gridding.misfit, len(heights), *arguments, heights, grain=50_000)
+        in_parallel(_gridding.misfit, len(heights), *arguments, heights, grain=20_000)
         return heights
 
     def local_mean(self, values: Array) -> tuple[Array, Array]:
-        grid, sums = self.grid, self._sums(values)
-        taps = _taps(self.widths[0] / grid.step, grid.rows), _taps(self.widths[1] / grid.arc, grid.columns // 2)
-        smoothed = np.zeros((2, grid.rows, grid.columns), np.float32)
-        in_parallel(_gridding.blur, grid.rows, sums, *taps, smoothed, grain=_ROWS_PER_THREAD)
-        total, weight = smoothed
+        """Of one value a point, at each cell; and the weight of the points there."""
+        total, weight = self._smoothed_sums(values, layers=2)
         weight += np.float32(1e-20)
         return np.divide(total, weight, out=total), weight
 
@@ -186,7 +198,9 @@ class Mesher:
 
     def _without_islands(self, seen: Array) -> Array:
         """A few points alone in a gap are strays, though nothing beside them says so."""
-        rows = np.flatnonzero(ndimage.maximum_filter(~seen.all(axis=1), 3))
+        if seen.all():
+            return seen
+        rows = np.flatnonzero(ndimage.maximum_filter1d(~seen.all(axis=1), 3))
         labels, _ = ndimage.label(seen[rows])
         smallest = _ISLAND * self.widths[0] * self.widths[1] / (self.grid.step * self.grid.arc)
         seen[rows] &= (np.bincount(labels.ravel(), minlength=1) >= min(smallest, self.grid.columns))[labels]
@@ -199,12 +213,21 @@ class Mesher:
         first, last = edges.searchsorted(grid.stations - grid.step) - 1, edges.searchsorted(grid.stations + grid.step)
         return starts.take(first, mode="clip"), starts.take(last, mode="clip")
 
-    def _sums(self, values: Array) -> Array:
+    @cached_property
+    def _taps(self) -> tuple[Array, Array]:
+        """Along the bar, and round it."""
+        grid = self.grid
+        return _gaussian(self.widths[0] / grid.step, grid.rows), _gaussian(self.widths[1] / grid.arc, grid.columns // 2)
+
+    def _smoothed_sums(self, values: Array, layers: int) -> Array:
+        """(layers, rows, columns): of the weighted values, and then of the weights."""
         grid, points = self.grid, self.points
-        sums = np.zeros((grid.rows, 2, grid.columns), np.float32)
+        sums = np.zeros((grid.rows, layers, grid.columns), np.float32)
         arguments = (points.station, points.turn, values, points.fate, *self._near_rows, grid.first, grid.step, sums)
         in_parallel(_gridding.splat, grid.rows, *arguments, grain=_ROWS_PER_THREAD)
-        return sums
+        smoothed = np.empty((layers, grid.rows, grid.columns), np.float32)
+        in_parallel(_gridding.blur, grid.rows, sums, *self._taps, smoothed, grain=_ROWS_PER_THREAD)
+        return smoothed
 
 
 def bridged(grid: Grid, radius: Array, seen: Array, spans: Array | None = None) -> Surface:
@@ -215,7 +238,7 @@ def bridged(grid: Grid, radius: Array, seen: Array, spans: Array | None = None) 
     return Surface(grid, radius, seen, spans, everywhere(True, radius))
 
 
-def _taps(width: float, most: int) -> Array:
+def _gaussian(width: float, most: int) -> Array:
     """A Gaussian of that many cells, less the spread that splatting has already given."""
     width = max(width**2 - 1 / 6, 0.09) ** 0.5
     reach = min(int(np.ceil(2.8 * width)), most)

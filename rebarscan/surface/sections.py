@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -30,7 +31,9 @@ class Sections:
 def measure_sections(radius: Array, angles: int) -> Sections:
     """Sections of a surface (rows, columns), each re-meshed to a polygon of `angles` corners."""
     radius, widths = np.ascontiguousarray(radius, np.float32), np.empty((len(radius), 2))
-    in_parallel(_caliper_widths, len(radius), radius, *_corners(radius.shape[1], 2 * _DEGREES), widths, grain=100)
+    roundness = radius.min(axis=1) / np.maximum(radius.max(axis=1), np.float32(1e-9))
+    corners = _corners(radius.shape[1], 2 * _DEGREES)
+    in_parallel(_caliper_widths, len(radius), radius, roundness, *corners, widths, grain=100)
     sums = _sum_rows(radius, angles)
     area = np.maximum(sums[:, 0], 1e-12)
     x, y = sums[:, 2] / area, sums[:, 3] / area
@@ -51,6 +54,7 @@ def _sum_rows(radius: Array, angles: int) -> Array:
     return sums
 
 
+@lru_cache(maxsize=4)
 def _corners(width: int, angles: int) -> tuple[Array, Array]:
     """For each corner, and the first again: the four columns that give its radius; and their weights, cos θ, sin θ."""
     corner = np.arange(angles + 1) % angles
@@ -94,24 +98,26 @@ def _polygon_sums(start: int, stop: int, radius: Array, columns: Array, taps: Ar
 
 
 @kernel
-def _caliper_widths(start: int, stop: int, radius: Array, columns: Array, taps: Array, widths: Array) -> None:
+def _caliper_widths(
+    start: int, stop: int, radius: Array, roundness: Array, columns: Array, taps: Array, widths: Array
+) -> None:
     """Fill in each row's least and greatest width in mm, from its radii ρ at each half degree.
 
     A jaw at the angle θ touches at reach(θ) = max ρ(θ + φ) cos φ, and the width there is reach(θ) + reach(θ + 180°).
+    A row's `roundness` is its least radius over its greatest.
     """
     radii = np.empty((2, 3 * _DEGREES), np.float32)  # at whole degrees and between them; three turns spare the wrapping
     reach = np.empty(_DEGREES, np.float32)
     for row in range(start, stop):
-        least, greatest = np.inf, 0.0
-        for corner in range(2 * _DEGREES):
-            j, half = corner // 2, corner % 2
-            r = _radius_at(radius, row, columns, taps, corner)
-            radii[half, j] = radii[half, j + _DEGREES] = radii[half, j + 2 * _DEGREES] = r
-            least, greatest = min(least, r), max(greatest, r)
+        for half in range(2):
+            for j in range(_DEGREES):
+                radii[half, j] = _radius_at(radius, row, columns, taps, 2 * j + half)
+            for j in range(_DEGREES):
+                radii[half, j + _DEGREES] = radii[half, j + 2 * _DEGREES] = radii[half, j]
         reach[:] = 0
         for aside in range(_DEGREES // 2):
             cosine = np.float32(taps[aside, 4])
-            if greatest * cosine < least:  # no steel farther aside can touch the jaw
+            if cosine < roundness[row]:  # no steel farther aside can touch the jaw
                 break
             whole, half = aside // 2, aside % 2
             for j in range(_DEGREES):
