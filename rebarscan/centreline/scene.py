@@ -64,15 +64,15 @@ class Scene:
 
 
 def find_bars(cloud: PointSample, radius: float | None = None) -> Scene:
-    rods, wholes = find_rods(cloud, radius), list[Track]()
-    for rod in rods:
+    wholes = list[Track]()
+    for rod in _without_trenches(find_rods(cloud, radius)):  # or one would be joined to its bar, as a hairpin
         for number, whole in enumerate(wholes):
             if joined := _bridged(whole, rod):
                 wholes[number] = joined
                 break
         else:
             wholes.append(rod)
-    wholes = [rod for rod in wholes if not any(_is_trench_of(rod, other) for other in wholes)] or wholes
+    wholes = _without_trenches(wholes)
     # Stirrups are thinner than the bars that they cross, and rails are fewer.
     first = max(wholes, key=lambda rod: sum(_steel(each) for each in wholes if _are_parallel(rod, each)))
     wholes.sort(key=lambda rod: (not _are_parallel(rod, first), -_steel(rod)))
@@ -153,8 +153,12 @@ def _are_parallel(rod: Track, other: Track) -> bool:
     return bool(abs(_direction(rod) @ _direction(other)) > _PARALLEL)
 
 
+def _without_trenches(rods: list[Track]) -> list[Track]:
+    return [rod for rod in rods if not any(_is_trench_of(rod, other) for other in rods)] or rods
+
+
 def _is_trench_of(rod: Track, other: Track) -> bool:
-    """Two rods cannot fill one place. An arc that does so with a truer one is a hollow in the concrete."""
+    """Two rods cannot fill one place. An arc that does so with a truer one is a hollow in concrete, or invented."""
     if rod.cover == 1:
         return False
     distance = median(np.linalg.norm(other.centres[:, None] - rod.centres, axis=2).min(axis=1))

@@ -26,10 +26,12 @@ class Core:
         shown, width = share > priors.WELL_SEEN * share.max(), template.shape[1] // COLUMNS
         floor = np.quantile(template, 0.85 if pattern.is_ribbed and is_indented(template) else 0.15, axis=0)
         known, angle = np.repeat(shown, width), pattern.grid.angles
-        circle, below = np.array([np.ones(len(angle)), np.cos(angle), np.sin(angle)]).T, known
-        for _ in range(4):  # without the long ribs, whose feet would flatten the arc and so enlarge the bar
-            level = circle @ np.linalg.lstsq(circle[below], floor[below], rcond=None)[0]
-            on_rib = known & (floor > level + 0.01 * diameter)
+        # Against a circle, the ends of an oval arc would pass for relief, and they are what shows its size.
+        oval = np.array([np.ones(len(angle)), np.cos(angle), np.sin(angle), np.cos(2 * angle), np.sin(2 * angle)]).T
+        below = known
+        for lowest in priors.OFF_THE_CORE_D * diameter:  # without long ribs and seams, whose feet would flatten the arc
+            level = oval @ np.linalg.lstsq(oval[below], floor[below], rcond=None)[0]
+            on_rib = known & (floor > level + lowest)
             with_feet = ndimage.maximum_filter1d(on_rib, int(priors.FOOT_OF_LONG_RIB * len(floor)) | 1, mode="wrap")
             below = known & ~with_feet
             below = below if below.sum() > known.sum() / 4 else known & ~on_rib
@@ -39,7 +41,9 @@ class Core:
         own = (template.mean(axis=0) - core).reshape(COLUMNS, width).mean(axis=1)
         either = np.flatnonzero(shown | np.roll(shown, COLUMNS // 2))
         relief = np.where(shown, own, np.roll(own, COLUMNS // 2))[either]
-        relief = np.interp(np.arange(COLUMNS), either, relief, period=COLUMNS)
+        # Any other column starts at its lower neighbour: steel can push a fit up, but below it would pass for a loss.
+        before, after = (np.searchsorted(either, np.arange(COLUMNS), side) for side in ("right", "left"))
+        relief = np.minimum(relief[before - 1], relief[after % len(either)])
         free = np.where(
             shown,
             priors.RELIEF_ERROR * np.maximum(np.abs(relief) - median(np.abs(relief)), 0),

@@ -57,7 +57,7 @@ POINTS_PER_CELL = 7  # that the thinned cloud keeps; more would not place the ax
 AXIS_START_BLURS_D = np.geomspace(0.02, 0.004, 3)  # wide, as the track swerves at a deep pit
 AXIS_FREE_BLURS_D = np.array([0.004, 0.003, 0.002])  # once the size is free
 ARC_STIFFNESS = 1000000.0  # keeps it straight over a few diameters, as an arc shows its centre poorly
-AXIS_SETTLED_D = 0.02  # a centreline this close changes no area, and the final fit takes up the rest
+AXIS_SETTLED_D = 0.035  # a round that moves it less leaves it within half of that, which the final fit takes up
 
 # The fits of the whole bar, and whether they found intact steel
 
@@ -87,6 +87,7 @@ ARC_SIZE_ERROR = 0.015  # of the diameter, either way, that an arc gives
 
 # The outline of a bar that is seen in part
 
+OFF_THE_CORE_D = np.geomspace(0.01, 0.002, 5)  # above the core, pass by pass, from which a column is a long rib or a seam
 WIDEST_LONG_RIB = 0.08  # of the circumference
 FOOT_OF_LONG_RIB = 0.04  # of the circumference, both feet together
 WELL_SEEN = 0.6  # of the length, for a column to show its own relief

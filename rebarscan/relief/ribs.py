@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import ndimage
 
-from rebarscan._numerics.arrays import Array, median
+from rebarscan._numerics.arrays import Array, median, quantile
 from rebarscan._numerics.threads import in_parallel
 from rebarscan.relief import _folding
 from rebarscan.relief._folding import PROFILE_BINS
@@ -69,10 +69,11 @@ def columns_of(row_of: Array, row: int) -> Array:
 def is_indented(template: Array) -> bool:
     """Between rows of indents, broad bands of the surface stand as high as the crests. Long ribs are narrower."""
     floor, top = _floor_and_top(template)
-    relief = (top - floor) / (top - floor).max()
+    depth = quantile(top - floor, 0.85)  # not the greatest, which may be a pit's in a column that is seldom seen
+    relief = (top - floor) / depth
     if (between := relief < 0.25).mean() < _BANDS:
         return False
-    return bool(median(top[between]) > median(top[relief > 0.7]) - 0.25 * (top - floor).max())
+    return bool(median(top[between]) > median(top[relief > 0.7]) - 0.25 * depth)
 
 
 def _floor_and_top(template: Array) -> Array:

@@ -14,7 +14,6 @@ _MOSTLY = 0.7  # of the rows
 _NEEDED_DEG, _NEEDED_IF_KNOWN_DEG = 165, 120  # of steel that counts, which is less than the arc in view
 _ALONG_AN_EDGE = 8  # spacings, in which a column at the edge surely holds a point
 _EDGE = 0.025  # diameters; so near its concrete, steel cannot be told from it
-_FRINGE, _SELDOM = 0.1, 0.4  # diameters, and share of the length: so ragged an edge does not show its rolled shape
 
 
 def hides_a_side(surface: Surface) -> bool:
@@ -34,12 +33,7 @@ def with_window(surface: Surface, has_points: Array, touched: Array, kept: Array
     rows, columns = grid.rows_in(0.2 * grid.diameter), int(WIDEST_HOLE * grid.columns) | 1
     hidden = ndimage.minimum_filter1d(~measured, columns, mode="wrap")
     hidden = ndimage.maximum_filter1d(hidden, columns, mode="wrap")
-    edge, fringe = (
-        ndimage.maximum_filter1d(hidden, 2 * round(width * grid.diameter / grid.arc) + 1, mode="wrap")
-        for width in (_EDGE, _FRINGE)
-    )
-    in_view = (~hidden).mean(axis=0)
-    hidden |= (edge & touched) | (fringe & (in_view < _SELDOM * in_view.max()))
+    hidden |= touched & ndimage.maximum_filter1d(hidden, 2 * round(_EDGE * grid.diameter / grid.arc) + 1, mode="wrap")
     window = ndimage.minimum_filter(~hidden, (min(rows, 3), 1))
     if kept is not None:
         window |= kept & surface.seen
