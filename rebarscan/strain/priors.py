@@ -110,7 +110,7 @@ BEND_EDGE_D = 0.75  # either way from a bend's end, over which a mandrel's work 
 MOST_THINNED_IN_BEND = 0.05  # of the area, by a mandrel
 CLEAR_OF_FRONT_D = (0.5, 2.0)  # rings nearer a zone do not give it: after a jump, and in steel with no plateau
 FIRST_READING_ERROR = 0.015  # standard, of the strain that is read before the axis is known
-SETTLING_BLURS_D = np.array([0.004, 0.0015])  # under which the axis then moves to that strain
+SETTLING_BLURS_D = np.array([0.004, 0.0015, 0])  # the last is sharp, or the axis would only confirm that strain
 
 # Reading the posterior
 
