@@ -172,8 +172,8 @@ def assess(
 
 def _strain_of_slices(bar: SlicedBar, intact: IntactSurface, reading: Strain, thinned: Array) -> tuple[Array, Array]:
     """The strain and its half-width, from the rolled area over the fitted one; NaN where nothing shows it."""
-    is_gauged = ~intact.unyielded & (intact.found or reading.spread is not None)
+    is_gauged = ~intact.unyielded & (intact.found or reading.evidence.spread is not None)
     is_shown = (intact.intact_share > priors.SHOWS_STRAIN) | is_gauged
-    interval = np.interp(bar.stations, reading.stations, np.maximum(reading.below, reading.above))
+    interval = np.interp(bar.stations, reading.evidence.stations, np.maximum(reading.below, reading.above))
     interval = np.maximum(interval, COVERAGE * ROLLED_DRIFT)
     return np.where(is_shown, thinned / intact.formed**2 - 1, np.nan), np.where(is_shown, interval, np.nan)

@@ -83,7 +83,8 @@ def strain_readings(
     slices: CountedSlices, reading: Strain, settings: Settings
 ) -> tuple[list[Loss], OtherReading | None]:
     """The loss at both ends of the strain's interval, and the loss if the undecided stretches yielded."""
-    below, above = (np.interp(slices.station, reading.stations, each) for each in (reading.below, reading.above))
+    rings = reading.evidence.stations
+    below, above = (np.interp(slices.station, rings, each) for each in (reading.below, reading.above))
     longest, shortest = (
         slices.unyielded.copy(),
         slices.unyielded | within(slices.station, reading.doubts.partly_hidden + reading.doubts.on_islands),
@@ -99,7 +100,7 @@ def strain_readings(
     if not reading.doubts.undecided:
         return ends, None
     inside = within(slices.station, reading.doubts.undecided)
-    if_yielded = np.interp(slices.station, reading.stations, reading.if_yielded)
+    if_yielded = np.interp(slices.station, rings, reading.if_yielded)
     loss = slices.loss(if_yielded, slices.unyielded & ~inside & (if_yielded < LEAST_STRAIN / 2))
     settled_by = "A crack there, or the zones themselves (--yield-zone),"
     if settings.loaded is None:

@@ -34,7 +34,7 @@ class YieldZone:
 
 def yield_zones(reading: Strain, stations: Array, strain: Array, area: float) -> list[YieldZone]:
     """`area` is that of the bar as it was rolled."""
-    zones = []
+    zones, spread = [], reading.evidence.spread
     for zone in reading.zones:
         start, end = zone.start, zone.end
         own = strain[(stations >= start.station) & (stations <= end.station) & np.isfinite(strain)]
@@ -50,7 +50,7 @@ def yield_zones(reading: Strain, stations: Array, strain: Array, area: float) ->
                 end_uncertainty_mm=end.uncertainty,
                 source="given" if zone.rule == "given" else "found",
                 rule=zone.rule,
-                rib_strain=reading.spread.mean_strain(start.station, end.station) if reading.spread else None,
+                rib_strain=spread.mean_strain(start.station, end.station) if spread else None,
                 start_area_mm2=start.force and area * start.force,
                 start_area_uncertainty_mm2=start.force_error and COVERAGE * area * start.force_error,
                 end_area_mm2=end.force and area * end.force,
@@ -90,7 +90,8 @@ def notices_on_yield(bar: SlicedBar, intact: IntactSurface, reading: Strain, set
         notices.append(notice("front_hidden", text))
     if given is not None:
         return notices
-    bare = bar.measured & (intact.intact_share < priors.SHOWS_STRAIN) & (reading.spread is None) & ~intact.unyielded
+    shows_nothing = (intact.intact_share < priors.SHOWS_STRAIN) & (reading.evidence.spread is None)
+    bare = bar.measured & shows_nothing & ~intact.unyielded
     if spans := [
         (a, b) for a, b in spans_of(bar.stations, bare) if b - a > priors.LONGEST_BARE_IN_ZONE_D * bar.diameter
     ]:
@@ -99,7 +100,7 @@ def notices_on_yield(bar: SlicedBar, intact: IntactSurface, reading: Strain, set
             "that the rest of the zone shows, and so does the loss before yield."
         )
         notices.append(notice("strain_from_load", text))
-    if not (reading.evidence.support.any() or reading.spread):
+    if not (reading.evidence.support.any() or reading.evidence.spread):
         text = "Without intact surface, yield cannot be seen; give any zones with --yield-zone, or --loaded no."
         notices.append(notice("yield_unseen", text))
     return notices
@@ -125,7 +126,7 @@ def _on_even_loss(reading: Strain, bar: SlicedBar, settings: Settings) -> list[N
         )
         return [notice("thin_outside_zones", text.format(listed([span]))) for span in bands]
     spans = [(a, b) for a, b in bands if not any(start < b and a < end for start, end in reading.doubts.undecided)]
-    reason = "Its ribs have not spread" if reading.spread else "A load does not thin a bar in that shape"
+    reason = "Its ribs have not spread" if reading.evidence.spread else "A load does not thin a bar in that shape"
     text = f"From {listed(spans)} the bar has lost an even, smooth layer all round, as under impressed current."
     if settings.loaded is not False:
         text += f" {reason}, so this counts as corrosion and not as yield."

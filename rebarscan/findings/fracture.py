@@ -60,7 +60,7 @@ def fracture_of(damage: Damage, registered: Registered | None, advice: str) -> t
     strain, interval, span = None, None, None
     if even.any() and has_datum:
         strain, span = max(100 * float(np.median(damage.strain[even])), 0.0), bar.stations[even][[0, -1]].tolist()
-        if spread := damage.reading.spread:  # ribs gauge it too, whatever the drift of the rolled size
+        if spread := damage.reading.evidence.spread:  # ribs gauge it too, whatever the drift of the rolled size
             strain = (strain + 100 * max(spread.mean_strain(*span), 0)) / 2
         errors = ROLLED_DRIFT, damage.losses.level_error / nominal.area_mm2, damage.strain[even].std() / 2
         beyond_rolling = np.median(damage.strain_interval[even]) - COVERAGE * ROLLED_DRIFT

@@ -75,8 +75,8 @@ class Pull:
     @classmethod
     def of(cls, damage: Damage) -> "Pull":
         """Of one scan."""
-        posterior, area = damage.reading.posterior, damage.rolled_area
-        return cls(damage.reading.stations, area * posterior.force, area * posterior.force_error, posterior.as_measured)
+        stations, posterior, area = damage.reading.evidence.stations, damage.reading.posterior, damage.rolled_area
+        return cls(stations, area * posterior.force, area * posterior.force_error, posterior.as_measured)
 
 
 @dataclass(frozen=True)

@@ -4,8 +4,6 @@ The force over the scanned area is the stress, and a steel's curve makes that a 
 every steel is weighed by how well its strains suit the rings. So is the other way to a thin, smooth bar: even loss.
 """
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -42,11 +40,7 @@ class Posterior:
 
     def quantile(self, share: Array | float) -> Array:
         """The strain below which that share of each ring's probability lies."""
-        return np.asarray(STRAINS.take((self._cumulative < share).sum(axis=0), mode="clip"))
-
-    @cached_property
-    def _cumulative(self) -> Array:
-        return np.cumsum(self.strain.T, axis=0)
+        return np.asarray(STRAINS.take((np.cumsum(self.strain.T, axis=0) < share).sum(axis=0), mode="clip"))
 
 
 @dataclass(frozen=True)

@@ -45,7 +45,7 @@ LOADED_IF_STIRRUP = 0.001  # it yields only where its beam has nearly failed in 
 LOADED_IF_THIN_ONLY = 0.001  # in its member, or with no rolled surface: to claim an overload there takes plain signs
 FORCE_SHARE = 0.02  # odds of each level of force, against a force too small to yield the bar anywhere
 # Bond takes 4 τ / f_y off the force over one diameter. It is given in levels of force a step: 0.65 is 2 MPa on mild
-# steel, about what the fib Model Code gives a plain bar. Only ribs give several times that.
+# steel, which is Model Code 2010's 0.3 √f_cm for a plain bar in concrete of 45 MPa. Only ribs give several times that.
 BONDS = (0.0, 0.15, 0.35, 0.65, 1.3, 2.5, 4.6)
 BOND_SHARES = {
     "plain": (0.07, 0.17, 0.27, 0.33, 0.13, 0.025, 0.005),

@@ -1,7 +1,5 @@
 """The strain along a bar: evidence, then the posterior of the load, then what is read off it."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -11,7 +9,6 @@ from rebarscan._numerics.arrays import Array, spans_of, within
 from rebarscan.comparison import ComparedBar
 from rebarscan.intact import MAY_BE_WORN, BarFit, Sizes, rolling
 from rebarscan.mechanics import Steel
-from rebarscan.relief import Spread
 from rebarscan.settings import Settings, Spans
 from rebarscan.strain import priors
 from rebarscan.strain.doubts import Doubts
@@ -37,16 +34,6 @@ class Strain:
     from_outside: bool  # all of the bar is thinner than another scan of its steel, which gives the rolled size
     may_be_worn: bool  # its smooth surface suits a larger bar that lost a layer all over
 
-    @property
-    def stations(self) -> Array:
-        """Of the rings."""
-        return self.evidence.stations
-
-    @property
-    def spread(self) -> Spread | None:
-        """Of the ribs, or of the marks of an earlier scan."""
-        return self.evidence.spread
-
 
 def read_strain(compared: ComparedBar, settings: Settings, curve: Steel | None) -> Strain:
     """How far each ring was stretched. `curve` is the steel's, if it was measured."""
@@ -67,7 +54,7 @@ def _with_doubts_of(found: Strain, given: Strain, unsettled: Spans) -> Strain:
         reaches += [sorted((middle, own.outer)) for own in (start, end) if own in fronts]
         zones.append(replace(zone, start=start, end=end))
     doubts = found.doubts.within(reaches, unsettled)
-    is_open = within(given.stations, [*reaches, *doubts.undecided])
+    is_open = within(given.evidence.stations, [*reaches, *doubts.undecided])
     return replace(
         given,
         zones=zones,

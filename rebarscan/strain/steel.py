@@ -1,7 +1,5 @@
 """The steels that a bar may be made of: the one whose curve was measured, or else a catalogue."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass, replace
 from functools import cache, cached_property
 

@@ -1,7 +1,5 @@
 """Yield zones and their fronts, read off the probability that each ring has yielded."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 import numpy as np
