@@ -52,7 +52,7 @@ def notices_on_nominal(
         notices.append(notice("size_from_outside", text))
     theirs = known.outside.pattern if known else None
     is_worn = original.source != ENVELOPE and (sizing.has_lost_a_layer or not intact.found)
-    if is_worn and intact.pattern.is_ribbed and not intact.has_given_outline:
+    if is_worn and intact.pattern.is_ribbed and not intact.has_borrowed_pattern:
         text = "The ribs have worn, so they were rolled higher than they show, and a pit through one is deeper."
         notices.append(notice("ribs_worn", text + " A sound bar of the batch (--reference) shows them." * (not theirs)))
     # Corrosion takes ribs away, but adds none.

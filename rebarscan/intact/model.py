@@ -47,6 +47,7 @@ class RolledBar:
     free: BarFit  # the fit whose size follows the bar, through yield too
     marks: list[MillMark] = field(default_factory=list)
     grip: tuple[float, float] | None = None  # the stretch whose marks were evened out of `bar`
+    has_borrowed_pattern: bool = False  # from another scan
 
     @classmethod
     def fitted_to(cls, bar: ScannedBar, kind: str | None, loaded: bool | None) -> RolledBar:
@@ -105,7 +106,7 @@ class RolledBar:
         fitter = Fitter(cells, self.fitter.course, pattern.is_ribbed, pattern.outline)
         turned = round(median(cells.angle[:, 0] - self.fitter.cells.angle[:, 0]) / (2 * np.pi) * COLUMNS)
         free = replace(self.free, outline=pattern.outline, intact=np.roll(self.free.intact, -turned, axis=1))
-        return replace(self, pattern=pattern, fitter=fitter, free=free)
+        return replace(self, pattern=pattern, fitter=fitter, free=free, has_borrowed_pattern=True)
 
     def settled(self) -> RolledBar:
         """After a few more passes of that fit."""

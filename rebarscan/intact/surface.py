@@ -39,7 +39,7 @@ class IntactSurface:
     marks: list[MillMark]
     squashed: Array  # rows that the cutter deformed
     grip: tuple[float, float] | None  # the stretch that a testing machine's jaws marked
-    has_given_outline: bool  # with its ribs, from another scan
+    has_borrowed_pattern: bool  # its outline and ribs are those of another scan
     scanned_before: bool = False  # it is an earlier scan of this bar, point by point
     envelope: float = 1.0  # the area of the scan's own highest surface, over that of this one
 
@@ -102,5 +102,5 @@ def lay_out_intact(model: RolledBar, fit: BarFit, sizes: Sizes, found: bool) -> 
         marks=model.marks,
         squashed=bar.measured & ~model.usable,
         grip=model.grip,
-        has_given_outline=fitter.holds_outline,
+        has_borrowed_pattern=model.has_borrowed_pattern,
     )

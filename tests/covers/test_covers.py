@@ -10,6 +10,7 @@ from rebarscan.simulate import Bar, Covering, Leg, Pit, Rust, Scanner
 from rebarscan.simulate.specimens import as_rolled, usual_ribs
 from rebarscan.simulate.truth import true_figures
 from tests.commands import call, result_of, rows_of
+from tests.waves import random_waves
 
 SCANNER = Scanner((0.3, 0.3), 0.012, posed=False).realistic()
 BARE = as_rolled(Bar(legs=(Leg(160),), pits=(Pit(130, 90, 16, 10, 1.0),), seed=3))
@@ -102,9 +103,9 @@ def test_the_least_worn_steel_of_a_side_that_corroded_all_along_is_no_cover(loss
 def between_sound_ends(seed, depth, waves):
     """A ribbed bar from which impressed current took an even layer between sharp shoulders, with waves in its floor."""
     bar = as_rolled(Bar(15.6, (Leg(260),), ribs=usual_ribs(15.6), seed=seed))
-    cloud, draw = SCANNER.cloud(bar), np.random.default_rng(seed)
+    cloud = SCANNER.cloud(bar)
     radius, inside = np.hypot(*cloud[:, :2].T), np.clip((75 - np.abs(cloud[:, 2] - 120)) / 3, 0, 1)
-    floor = np.cos(cloud @ draw.normal(0, 0.25, (3, 30)) + draw.uniform(0, 6.3, 30)).sum(axis=1) / np.sqrt(15)
+    floor = random_waves(cloud, seed, 0.25)
     cloud[:, :2] *= (1 - inside * (depth + waves * floor) / radius)[:, None]
     return cloud, true_figures(bar)["nominal_area_mm2"]
 

@@ -12,6 +12,7 @@ from rebarscan.simulate import Bar, Leg, Rust, Scanner
 from rebarscan.simulate.specimens import as_rolled, usual_ribs, with_zone
 from rebarscan.simulate.truth import true_figures
 from rebarscan.simulate.writing import cloud_bytes
+from tests.waves import random_waves
 
 SCANNER = Scanner((0.35, 0.35), 0.012, posed=False).realistic()
 SOUND = as_rolled(Bar(15.6, (Leg(150),), ribs=usual_ribs(15.6), seed=2))
@@ -91,10 +92,15 @@ def test_worn_ribs_are_in_doubt_until_a_sound_bar_shows_them(tmp_path):
     assert compared.ribs.height_mm == pytest.approx(SOUND.ribs.height, rel=0.1)
 
 
+def test_the_worn_ribs_of_a_stub_are_in_doubt_too():
+    result = rebarscan.analyze(SCANNER.cloud(replace(WORN, legs=(Leg(60),))), diameter_mm=16)
+    assert "ribs_worn" in doubts(result)
+
+
 def test_ribs_that_pits_have_all_but_eaten_keep_their_pitch():
     """Half of it fits them as well."""
-    cloud, draw = SCANNER.cloud(SOUND), np.random.default_rng(1)
-    rough = np.cos(cloud @ draw.normal(0, 0.35, (3, 60)) + draw.uniform(0, 6.3, 60)).sum(axis=1) / np.sqrt(30)
+    cloud = SCANNER.cloud(SOUND)
+    rough = random_waves(cloud, 1, 0.35, count=60)
     radius = np.hypot(*cloud[:, :2].T)
     cloud[:, :2] *= ((7 + 0.5 * (radius - 7.8) + 0.2 * rough) / radius)[:, None]
     assert rebarscan.analyze(cloud, diameter_mm=16).ribs.pitch_mm == pytest.approx(SOUND.ribs.pitch, rel=0.02)
@@ -103,9 +109,8 @@ def test_ribs_that_pits_have_all_but_eaten_keep_their_pitch():
 def test_waves_show_wear_on_a_size_that_a_mill_may_roll_and_fine_roughness_does_not():
     """Its area is 3 % under that of a 16 mm bar."""
     ribbed = Bar(15.3, (Leg(200),), ribs=usual_ribs(15.4), seed=6)
-    cloud, draw = SCANNER.cloud(as_rolled(ribbed, 0.008)), np.random.default_rng(6)
-    waves = np.cos(cloud @ draw.normal(0, 0.2, (3, 30)) + draw.uniform(0, 6.3, 30)).sum(axis=1) / np.sqrt(15)
-    cloud[:, :2] *= (1 + 0.028 * waves / 7.7)[:, None]
+    cloud = SCANNER.cloud(as_rolled(ribbed, 0.008))
+    cloud[:, :2] *= (1 + 0.028 * random_waves(cloud, 6, 0.2) / 7.7)[:, None]
     worn, blasted = rebarscan.analyze(cloud), rebarscan.analyze(SCANNER.cloud(as_rolled(ribbed, 0.028)))
     assert [each.cause for each in worn.other_readings] == ["loss_all_over"]
     assert blasted.other_readings == []
