@@ -19,7 +19,7 @@ from rebarscan.analysis.known import check_known, known_section
 from rebarscan.analysis.result import Provenance, Result
 from rebarscan.analysis.survey import Place, Rod, Survey, minding_rounding
 from rebarscan.centreline import PointSample, Track, find_bars
-from rebarscan.comparison import compare
+from rebarscan.comparison import compare, size_fits_of
 from rebarscan.covers import bare_steel
 from rebarscan.damage import KnownSection, assess
 from rebarscan.damage.scanner import minding_scanner
@@ -32,7 +32,7 @@ from rebarscan.reading.scanner_record import scanner_of
 from rebarscan.reading.scans import as_scan, read_scan
 from rebarscan.reading.trim_file import Review, Trimmed, apply_trim, trim_hashes
 from rebarscan.settings import Settings
-from rebarscan.sizes import check_size, standard_size_fits
+from rebarscan.sizes import check_size
 from rebarscan.strain import read_strain
 from rebarscan.surface import ScannedBar, Traced, check_arc, invented_points, scan_surface, start_slicing
 
@@ -125,12 +125,13 @@ class Measured:
     def geometry(self, known: KnownSection | None = None) -> Result:
         """Surface → bare steel → the bar as it was rolled → strain → damage."""
         known, settings = known or self.known, self.settings
+        outside = known.outside if known else None
         curve, scanner = steel_of(settings).measured, scanner_of(settings)
         with naming(self.provenance.file or self.name), one_blas_thread():
-            bare = bare_steel(self.bar, settings, known.outside.size_fits if known else standard_size_fits)
+            bare = bare_steel(self.bar, settings, size_fits_of(outside))
             if known:
                 check_known(known, bare.model.bar)
-            compared = compare(bare.model, known.outside if known else None)
+            compared = compare(bare.model, outside)
             finish_slicing = start_slicing(bare.scan, settings)  # on the core that the next stage leaves idle
             strain = read_strain(compared, settings, curve)
             intact = compared.intact_surface(strain.sizes)

@@ -3,7 +3,7 @@
 from rebarscan.comparison.before import EarlierScan, Registered
 from rebarscan.comparison.compared import ComparedBar, compare
 from rebarscan.comparison.original_size import SPREADS, TYPED, SizeReading, combined
-from rebarscan.comparison.reference import OutsideKnowledge
+from rebarscan.comparison.reference import OutsideKnowledge, size_fits_of
 
 __all__ = [
     "SPREADS",
@@ -15,4 +15,5 @@ __all__ = [
     "SizeReading",
     "combined",
     "compare",
+    "size_fits_of",
 ]

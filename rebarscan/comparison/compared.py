@@ -8,9 +8,8 @@ import numpy as np
 
 from rebarscan._numerics.arrays import Array
 from rebarscan.comparison.before import Registered, find_on_earlier
-from rebarscan.comparison.reference import OutsideKnowledge, are_alike, with_template_of
+from rebarscan.comparison.reference import OutsideKnowledge, are_alike, size_fits_of, with_template_of
 from rebarscan.intact import IntactSurface, RolledBar, Sizes, lay_out_intact, odds_of_wear
-from rebarscan.sizes import standard_size_fits
 
 _AMPLE = 0.25  # of the surface intact
 
@@ -32,7 +31,7 @@ class ComparedBar:
         """That its smooth surface, whose mean radius is `level`, is not the rolled one."""
         if self.registered or not self.found:
             return 0.0
-        return odds_of_wear(self.model, level, self.known.size_fits if self.known else standard_size_fits)
+        return odds_of_wear(self.model, level, size_fits_of(self.known))
 
     def intact_surface(self, sizes: Sizes) -> IntactSurface:
         """The last fit, for this strain, on the scan's own grid."""

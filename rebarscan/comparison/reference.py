@@ -12,7 +12,7 @@ from rebarscan.comparison.before import EarlierScan
 from rebarscan.comparison.original_size import SizeReading, combined
 from rebarscan.intact.texture import Texture
 from rebarscan.relief.pattern import RolledPattern
-from rebarscan.sizes import rolled_about
+from rebarscan.sizes import SizeFits, rolled_about, standard_size_fits
 
 _LEVEL_ERROR = 0.004  # standard and relative, of the area that a stretch of smooth surface shows
 _SAME_PITCH = 0.2  # relative; yield spreads ribs by less
@@ -36,6 +36,11 @@ class OutsideKnowledge:
         """The likelihood that the bar was rolled with each of these, as `standard_size_fits` gives it."""
         over = np.log(np.pi / 4 * diameters**2 / self.size.area)
         return rolled_about(over, float(np.hypot(self.size.spread, _LEVEL_ERROR))) + _WRONG_SIZE
+
+
+def size_fits_of(known: OutsideKnowledge | None) -> SizeFits:
+    """The likelihood that the bar was rolled with each diameter. If nothing is known, the standard sizes give it."""
+    return known.size_fits if known else standard_size_fits
 
 
 def are_alike(own: RolledPattern, other: RolledPattern) -> bool:

@@ -25,6 +25,7 @@ ABRUPT = 0.65  # share of its rise that a cover's edge makes within two rings; a
 STEEPER_THAN_YIELD_D = 0.012  # rise within half a diameter; the deepest plateau gives 0.0095
 SHARPEST_FRONT_D = 0.2  # its rise over its greatest slope
 MOST_COVERED = 0.75  # of the surface; the rest must show the rolled bar
+MOST_BRIDGED = 0.42  # of the circumference: a third, and the rim round a cover
 SHORTEST_BARE_D = 2.0  # of that rest; on less, ribs cannot be told from covers
 THREAD_PITCHES_D = (0.06, 0.2)  # ISO 261 has 0.1 to 0.17 for coarse threads; ribs lie at least twice as far apart
 SHALLOWEST_THREAD_D = 0.01  # amplitude; a thread has a quarter of its pitch, which the scan rounds off

@@ -12,10 +12,10 @@ from rebarscan._numerics.arrays import ON_BAR, Array, masked_quantile, quantile,
 from rebarscan.centreline import fit_centreline
 from rebarscan.covers import priors
 from rebarscan.fate import Fate
-from rebarscan.intact import BarFit, RolledBar, smooth_share
+from rebarscan.intact import LONGEST_LUMP_D, BarFit, RolledBar, smooth_share
 from rebarscan.relief.cells import COLUMNS, ROWS_PER_DIAMETER, Cells
 from rebarscan.settings import Settings
-from rebarscan.surface import Grid, ScannedBar, Traced, scan_surface
+from rebarscan.surface import Grid, ScannedBar, Status, Traced, bridged, scan_surface
 
 
 @dataclass(frozen=True)
@@ -31,9 +31,8 @@ class Standing:
     @classmethod
     def of(cls, scan: ScannedBar, covered: Array, settings: Settings) -> Standing:
         """`covered` is a mask on the scan's grid."""
-        model = RolledBar.fitted_to(
-            scan.with_covers(covered) if covered.any() else scan, settings.bar_surface, settings.loaded
-        )
+        bare = _hidden_under(scan, covered) if covered.any() else scan
+        model = RolledBar.fitted_to(bare, settings.bar_surface, settings.loaded)
         fitter = model.fitter
         fit = fitter.by_consensus() if scan.surface.is_whole else model.free  # on an arc, too few cells agree
         cells = model.pattern.cells_of(scan.surface, scan.measured) if covered.any() else fitter.cells
@@ -160,6 +159,20 @@ class Standing:
         rows = np.arange(new.rows).clip(*np.flatnonzero(self.scan.measured)[[0, -1]])
         moved = np.ix_(rows, np.arange(new.columns) * old.columns // new.columns)
         return Standing.of(scan, self.covered[moved], self.settings).centred(mask[moved], times - 1)
+
+
+def _hidden_under(scan: ScannedBar, covered: Array) -> ScannedBar:
+    """With those cells unseen. A slice is bridged under narrow covers and short lumps, or else left out."""
+    scanned, covered = scan.surface, covered & scan.surface.in_view
+    under = bridged(scanned.grid, scanned.radius.copy(), ~covered)
+    surface = replace(scanned, radius=under.radius, seen=scanned.seen & ~covered)
+    is_long = under.spans[0] > LONGEST_LUMP_D * scan.diameter
+    share, long_share = (each.mean(axis=1) / np.maximum(scanned.share_in_view, 0.01) for each in (covered, is_long))
+    is_hidden = share > max(priors.MOST_BRIDGED, quantile(share[scan.measured], 1 - priors.MOST_COVERED))
+    is_hidden &= (long_share > priors.MOST_BRIDGED / 2) | (share > priors.ALL_ROUND)
+    is_hidden |= (share > 0) & (scan.status == Status.GAP)
+    status = np.where(is_hidden & (scan.status < Status.COVERED), Status.COVERED, scan.status)
+    return replace(scan, surface=surface, status=status.astype(np.uint8), covered=covered)
 
 
 def _known_steel(model: RolledBar, settings: Settings) -> Array:

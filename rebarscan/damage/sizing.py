@@ -9,7 +9,7 @@ from rebarscan.comparison import TYPED, SizeReading
 from rebarscan.damage import priors
 from rebarscan.damage.nominal import Chalmers, KnownSection, Nominal, chalmers_rule, nominal_of
 from rebarscan.damage.original import ENVELOPE, OriginalSize, estimated_size, imposed_size
-from rebarscan.damage.uncertainty import completion_error, drift_error, level_error
+from rebarscan.damage.uncertainty import area_errors, completion_error
 from rebarscan.errors import RebarScanError
 from rebarscan.intact import IntactSurface
 from rebarscan.settings import Settings
@@ -44,8 +44,7 @@ def size_up(
     """`mean_loss` is that against the bar's `own` section, in mm²."""
     chalmers = chalmers_rule(bar, intact.unyielded & (bar.surface.share_in_view == 1), known.nominal if known else None)
     completing = completion_error(bar, intact, own)
-    error = priors.TWO_SCANS * own.area_mm2 if intact.scanned_before else level_error(bar, intact, own, mean_loss)
-    drift = 0.0 if intact.scanned_before else drift_error(bar, intact, own)
+    error, drift = area_errors(bar, intact, own, mean_loss)
     reading = SizeReading(own.source, own.area_mm2, float(np.linalg.norm([error, completing, drift])) / own.area_mm2)
     if intact.scanned_before:
         reading = replace(reading, source="before")

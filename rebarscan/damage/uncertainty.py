@@ -17,8 +17,15 @@ from rebarscan.surface import SlicedBar, Status
 _PIECES = 100  # of the bar, in each of which the drift counts as one value
 
 
-def level_error(bar: SlicedBar, intact: IntactSurface, own: Nominal, mean_loss: float) -> float:
-    """Standard uncertainty of the mean area of the intact bar, in mm²."""
+def area_errors(bar: SlicedBar, intact: IntactSurface, own: Nominal, mean_loss: float) -> tuple[float, float]:
+    """Standard uncertainty of the mean area of the intact bar where it is unyielded, in mm².
+
+    Also what the stretches that yield or a mandrel has thinned add to that, for the mean of the whole bar.
+    """
+    if intact.scanned_before:
+        return priors.TWO_SCANS * own.area_mm2, 0.0
+    if_unyielded = _unseen_drift(bar, intact, intact.unyielded, intact.unyielded)
+    if_whole = _unseen_drift(bar, intact, np.ones_like(intact.unyielded), intact.unyielded & (intact.formed == 1))
     rows = bar.measured & intact.unyielded
     share, texture = intact.intact_share[rows if rows.any() else bar.measured], intact.texture.height
     mean_share = max(float(share.mean()), 0.01)
@@ -26,19 +33,13 @@ def level_error(bar: SlicedBar, intact: IntactSurface, own: Nominal, mean_loss: 
     fitted = intact.level_error * bar.surface.is_whole  # on an arc, size and axis err together
     errors = (
         own.perimeter_mm * np.linalg.norm([fitted, rims, hidden_layer(intact, mean_share) / 2]),
-        own.area_mm2 * _unseen_drift(bar, intact, intact.unyielded, intact.unyielded),
+        own.area_mm2 * if_unyielded,
         mean_loss * priors.ISLAND_ERROR / mean_share,
         mean_loss * priors.RIBBED_ARC_ERROR * (intact.pattern.is_ribbed and not bar.surface.is_whole),
         own.area_mm2 * ROLLED_DRIFT * (bar.broken is not None),  # only its gripped end shows its size
     )
-    return float(np.linalg.norm(errors) * bar.surface.share_in_view[bar.measured].mean())
-
-
-def drift_error(bar: SlicedBar, intact: IntactSurface, own: Nominal) -> float:
-    """What the stretches that yield or a mandrel has thinned add to that for the mean of the whole bar, in mm²."""
-    whole = _unseen_drift(bar, intact, np.ones_like(intact.unyielded), intact.unyielded & (intact.formed == 1))
-    unyielded = _unseen_drift(bar, intact, intact.unyielded, intact.unyielded)
-    return float(own.area_mm2 * np.sqrt(max(whole**2 - unyielded**2, 0)))
+    level = np.linalg.norm(errors) * bar.surface.share_in_view[bar.measured].mean()
+    return float(level), float(own.area_mm2 * np.sqrt(max(if_whole**2 - if_unyielded**2, 0)))
 
 
 def _unseen_drift(bar: SlicedBar, intact: IntactSurface, rows: Array, as_rolled: Array) -> float:

@@ -87,7 +87,7 @@ ARC_SIZE_ERROR = 0.015  # of the diameter, either way, that an arc gives
 
 # The outline of a bar that is seen in part
 
-OFF_THE_CORE_D = np.geomspace(0.01, 0.002, 5)  # above the core, pass by pass, from which a column is a long rib or a seam
+OFF_THE_CORE_D = np.geomspace(0.01, 0.002, 5)  # pass by pass; a column that stands higher is a long rib or a seam
 WIDEST_LONG_RIB = 0.08  # of the circumference
 FOOT_OF_LONG_RIB = 0.04  # of the circumference, both feet together
 WELL_SEEN = 0.6  # of the length, for a column to show its own relief

@@ -17,7 +17,7 @@ from rebarscan.settings import LARGEST_GRID, Patches, Settings
 from rebarscan.surface.breaks import Cut, broken_end, cuts_through, neck_rows, tapering_rows
 from rebarscan.surface.cleaning import clean_surface
 from rebarscan.surface.ends import End, follow_to_end
-from rebarscan.surface.remeshing import Grid, Surface, bridged
+from rebarscan.surface.remeshing import Grid, Surface
 from rebarscan.surface.strands import refuse_a_strand
 from rebarscan.surface.window import WIDEST_HOLE, check_arc, usual_arc
 
@@ -25,10 +25,6 @@ _CELL = 0.2  # mm; damage is read on cells no larger than about this, however co
 _FILLED = 0.025  # of the circumference; less is the ordinary space between points
 _BRIDGE_ALONG = 0.2  # diameters; a pit is seldom shorter
 _MOST_BRIDGED = 0.3  # of the circumference, in all gaps
-_MOST_COVERED = 0.42  # of the circumference: a third, and the rim round a cover
-_LONGEST_LUMP = 1.25  # diameters, with its rim
-_ALL_ROUND = 0.8  # of the circumference; a ring of wire or tape leaves no steel to bridge from
-_LEAST_LEFT = 0.25  # of the slices: the least covered ones are measured, however much mortar there is
 _LEAST_IN_VIEW = 0.6  # of the usual arc
 _ROUNDED_EDGE = 1.6  # spacings, over which a coarse scan rounds off a cut end
 _STEEPEST_TO_STRAIGHT_AXIS_DEG = 25
@@ -110,19 +106,6 @@ class ScannedBar:
         in_face = (self.status == Status.END) & within(self.stations, [(start, end)])
         status = np.where(in_face, Status.OK, self.status).astype(np.uint8)
         return replace(self, status=status, broken=None, neck=np.zeros_like(self.neck))
-
-    def with_covers(self, covered: Array) -> "ScannedBar":
-        """With those cells unseen. A slice is bridged under narrow covers and short lumps, or else left out."""
-        scanned, covered = self.surface, covered & self.surface.in_view
-        under = bridged(scanned.grid, scanned.radius.copy(), ~covered)
-        surface = replace(scanned, radius=under.radius, seen=scanned.seen & ~covered)
-        is_long = under.spans[0] > _LONGEST_LUMP * self.diameter
-        share, long_share = (each.mean(axis=1) / np.maximum(scanned.share_in_view, 0.01) for each in (covered, is_long))
-        is_hidden = share > max(_MOST_COVERED, quantile(share[self.measured], _LEAST_LEFT))
-        is_hidden &= (long_share > _MOST_COVERED / 2) | (share > _ALL_ROUND)
-        is_hidden |= (share > 0) & (self.status == Status.GAP)
-        status = np.where(is_hidden & (self.status < Status.COVERED), Status.COVERED, self.status)
-        return replace(self, surface=surface, status=status.astype(np.uint8), covered=covered)
 
     def row_at(self, station: Array | float) -> Array:
         return np.asarray(np.clip(np.rint(station / self.surface.grid.step), 0, len(self.status) - 1), np.intp)
