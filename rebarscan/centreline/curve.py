@@ -1,6 +1,7 @@
 """A smooth space curve with a frame that does not twist. A straight axis is one kind of it."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from scipy import ndimage
@@ -23,7 +24,7 @@ class Centreline:
     diameter: float
     axis: Array | None = None  # (n, 3): the straight best-fit axis, if slices are square to that
 
-    @property
+    @cached_property
     def stations(self) -> Array:
         return self.start + self.step * np.arange(len(self.poles))
 

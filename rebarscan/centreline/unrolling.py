@@ -37,7 +37,7 @@ class Unrolled:
     def drop_outside(self, first: float, last: float, fate: Fate) -> None:
         for part in (self.between(-np.inf, first), self.between(last, np.inf)):
             outside = (self.station[part] < first) | (self.station[part] > last)
-            self.fate[part][outside & (self.fate[part] == Fate.KEPT)] = fate
+            self.fate[part][outside & (self.fate[part] == Fate.KEPT.value)] = fate
 
     def numbers_of(self, fate: Fate) -> Array:
         """In the cloud, of the points that have that fate."""

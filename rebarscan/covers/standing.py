@@ -92,7 +92,7 @@ class Standing:
     def fine_height(self) -> Array:
         """The height on the scan's own grid."""
         formed = self.cells.on_grid(self.model.fitter.forming_of(self.fit), self.grid) if len(self.fit.forming) else 0
-        return np.asarray(self.scan.surface.radius - self.model.placed(self.fit).lay_out()[0] - formed)
+        return np.asarray(self.scan.surface.radius - self.model.placed(self.fit).radii() - formed)
 
     @cached_property
     def grain(self) -> Array:

@@ -60,8 +60,8 @@ def find_hollows(bar: SlicedBar, intact: IntactSurface, depth: Array, stretch: A
     order, longest = corroded[np.argsort(-deepest[corroded])], priors.LONGEST_PIT_D * grid.diameter / (rows * grid.step)
     least, pits = max(priors.LEAST_PIT, floor), []
     step = max(least, priors.PEAK_OF_ROUGHNESS * _roughness(cells[0]))
-    for cell, first, last, width, volume, alone in _hollows.outline(cells, order, least, step, longest):
-        at, (start, end) = int(place[int(cell)]), np.minimum([rows * first, rows * (last + 1)], grid.rows).astype(int)
+    for cell, first, last, width, volume, alone in _hollows.outline(cells, order, least, step, longest).tolist():
+        at, start, end = int(place[int(cell)]), rows * int(first), min(rows * int(last + 1), grid.rows)
         length, across = before_yield[end] - before_yield[start], min(width * columns, grid.columns)
         pits.append(found[at] if alone and at in found else _pit(grid, at, deepest[int(cell)], length, across, volume))
     hollows = ([_minding_gaps(pit, bar, intact, depth, stretch) for pit in each] for each in (pits, found.values()))
@@ -100,7 +100,8 @@ def _minding_gaps(pit: Pit, bar: SlicedBar, intact: IntactSurface, depth: Array,
 
     Software may have closed that gap, so a pit that is too steep for cameras is a lower bound in any case.
     """
-    surface, grid, row = bar.surface, bar.surface.grid, int(bar.row_at(pit.station_mm))
+    surface, grid = bar.surface, bar.surface.grid
+    row = round(pit.station_mm / grid.step)
     reach = priors.FLOOR_OF_A_PIT + surface.spacing
     rows = slice(max(row - round(reach / grid.step), 0), row + round(reach / grid.step) + 1)
     if pit.depth_mm > priors.STEEPEST_SEEN * reach and _fall(pit, grid, depth, reach) > priors.STEEPEST_SEEN * reach:

@@ -28,7 +28,7 @@ def find_dents(
     coarse = height[:: every[0], :: every[1]] * usable[:: every[0], None]
     if coarse.min() > -priors.SHALLOWEST_DENT:
         return [], None, None
-    is_raised = ndimage.uniform_filter(coarse, (1, 3), mode=ON_BAR) > 2.5 * scatter
+    is_raised = ndimage.uniform_filter1d(coarse, 3, mode="wrap") > 2.5 * scatter
     lipped = ndimage.maximum_filter(is_raised, (13, 5), mode=ON_BAR) if is_raised.any() else is_raised
     spots = np.argwhere(lipped & (coarse < -priors.SHALLOWEST_DENT))
     spots = spots[np.argsort(coarse[*spots.T])]

@@ -56,7 +56,7 @@ class RolledBar:
         pattern = find_pattern(bar.surface, shows_ribs, kind)
         grip = None
         if bar.broken is not None:
-            surface, grip = without_teeth(bar.surface, pattern.lay_out()[0], bar.measured, 1 - bar.broken)
+            surface, grip = without_teeth(bar.surface, pattern.radii(), bar.measured, 1 - bar.broken)
             bar = replace(bar, surface=surface)
             pattern = find_pattern(surface, shows_ribs, kind) if grip else pattern
         if not bar.surface.is_whole:

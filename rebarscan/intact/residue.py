@@ -11,17 +11,13 @@ from rebarscan.surface import Surface, bridged, patches
 
 
 def without_residue(
-    surface: Surface, intact: Array, slack: Array, scatter: float, usable: Array
+    surface: Surface, height: Array, slack: Array, scatter: float, usable: Array
 ) -> tuple[Surface, Array]:
     """The surface with what lies under each lump bridged from round it, and the volume of each lump in mm³.
 
-    Intact steel scatters about `intact` by `scatter` in mm, and by the variance in `slack`.
+    `height` is above the intact bar, about which steel scatters by `scatter` in mm, and by the variance in `slack`.
     """
-    grid, height, least_peak = (
-        surface.grid,
-        surface.radius - intact,
-        max(priors.LOWEST_LUMP, priors.LUMP_PEAK * scatter),
-    )
+    grid, least_peak = surface.grid, max(priors.LOWEST_LUMP, priors.LUMP_PEAK * scatter)
     rows = np.flatnonzero(
         ndimage.maximum_filter(usable & (height.max(axis=1) > least_peak), grid.rows_in(grid.diameter))
     )

@@ -72,12 +72,12 @@ def lay_out_intact(model: RolledBar, fit: BarFit, sizes: Sizes, found: bool) -> 
         surface = replace(surface, radius=np.where(bar.covered, radius + under, surface.radius))
 
     intact, scatter = smooth_share(fitter, fit) * found, float(np.hypot(fit.texture.height, surface.misfit / 2.5))
-    dents, unsure_dent, dented = find_dents(
-        surface.grid, surface.radius - radius, model.usable & ~bar.neck & found, scatter
-    )
+    height, shows_detail = surface.radius - radius, model.usable & ~bar.neck & found
+    dents, unsure_dent, dented = find_dents(surface.grid, height, shows_detail, scatter)
     if dented is not None:
         radius += dented
-    steel, residue = without_residue(surface, radius, slack, scatter, model.usable & ~bar.neck & found)
+        height -= dented
+    steel, residue = without_residue(surface, height, slack, scatter, shows_detail)
     deviation = fitter.heights(fit) / np.sqrt(fitter.variance(fit.texture.height))
     counts = cells.seen & ~within(cells.stations, sizes.strained)[:, None]
     return IntactSurface(

@@ -29,8 +29,11 @@ def lay_out(
     start: int, stop: int, template: Array, slack: Array, bins: Array, row_of: Array, poses: Array, circle: Array,
     radius: Array, laid_slack: Array,
 ) -> None:  # fmt: skip
-    """The template, with its first row and column repeated at its end, at each cell of the grid."""
-    is_ribbed = len(slack) > 1
+    """The template, with its first row and column repeated at its end, at each cell of the grid.
+
+    The same for the `slack`, if `laid_slack` has room for it.
+    """
+    is_ribbed = len(template) > 2
     around = np.empty(circle.shape[1], np.float32)
     offset = np.empty(circle.shape[1], np.float32)
     for i in range(start, stop):
@@ -45,7 +48,9 @@ def lay_out(
             here = template[b, c] + right * (template[b, d] - template[b, c])
             if is_ribbed:
                 here += (along - np.float32(b)) * (template[e, c] + right * (template[e, d] - template[e, c]) - here)
-            radius[i, j], laid_slack[i, j] = scale * here + offset[j], slack[b, c]
+            radius[i, j] = scale * here + offset[j]
+            if len(laid_slack):
+                laid_slack[i, j] = slack[b, c]
 
 
 @kernel

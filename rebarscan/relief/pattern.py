@@ -76,15 +76,26 @@ class RolledPattern:
         """Of each row of ribs, over the given slices."""
         return [float(pitch) for pitch in self.grid.step / np.gradient(self.phase, axis=0)[among].mean(axis=0)]
 
+    def radii(self) -> Array:
+        """At each cell of the grid."""
+        no_slack = np.empty((0, 0), np.float32)
+        return self._laid_out(no_slack, no_slack)
+
     def lay_out(self) -> tuple[Array, Array]:
-        """The radius at each cell of the grid, and the variance that the ribs' own scatter gives it."""
-        radius, slack = (np.empty((self.grid.rows, self.grid.columns), np.float32) for _ in range(2))
-        arguments = (_wrapped(self.template), self._slack, *self.placement(), radius, slack)
+        """Those radii, and the variance that the ribs' own scatter gives each."""
+        slack = np.empty((self.grid.rows, self.grid.columns), np.float32)
+        radius = self._laid_out(self._slack, slack)
+        if self.detail is not None:
+            slack += self.detail_slack
+        return radius, slack
+
+    def _laid_out(self, slack: Array, laid_slack: Array) -> Array:
+        radius = np.empty((self.grid.rows, self.grid.columns), np.float32)
+        arguments = (_wrapped(self.template), slack, *self.placement(), radius, laid_slack)
         in_parallel(_folding.lay_out, self.grid.rows, *arguments, grain=200)
         if self.detail is not None:
             radius += self.detail
-            slack += self.detail_slack
-        return radius, slack
+        return radius
 
     def cells_of(self, surface: Surface, usable: Array) -> Cells:
         """The scan's cells with the pattern's detail taken out: what is left is an outline with a size and a centre."""

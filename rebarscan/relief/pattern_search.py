@@ -59,7 +59,7 @@ def _explained(pattern: RolledPattern, surface: Surface, usable: Array) -> float
     rows = np.flatnonzero(usable[lag:] & usable[:-lag])[::stride]
     if not len(rows):
         return 0.0
-    scanned, rolled = (each[rows + lag, ::4] - each[rows, ::4] for each in (surface.radius, pattern.lay_out()[0]))
+    scanned, rolled = (each[rows + lag, ::4] - each[rows, ::4] for each in (surface.radius, pattern.radii()))
     return float(1 - np.abs(scanned - rolled).sum() / (np.abs(scanned).sum() + 1e-9) - pitch / usable.sum())
 
 

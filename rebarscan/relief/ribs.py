@@ -98,7 +98,7 @@ def with_own_ribs(
     grid, shape = pattern.grid, RibShape.of(pattern)
     phase = pattern.phase - 2 * np.floor((pattern.phase[0] - shape.crests.max()) / 2 - 1)
     relief, (_, row_of, poses, circle) = np.vstack([shape.relief, shape.relief[:1]]), pattern.placement()
-    misfit = (surface.radius - replace(pattern, detail=None).lay_out()[0]) * np.float32(shape.sign)
+    misfit = (surface.radius - replace(pattern, detail=None).radii()) * np.float32(shape.sign)
     cell_rows = np.clip((np.arange(grid.rows) - first_row(grid)) // cell_height(grid), 0, len(weight) - 1)
     sums = np.zeros((phase.shape[1], int(phase.max() - shape.crests.min()) + 4, PROFILE_BINS, 4))
     scan, tallest = (misfit, surface.seen & usable[:, None], weight, cell_rows), shape.height.max()

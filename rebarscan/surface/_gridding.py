@@ -152,8 +152,8 @@ def mark_outliers(cell: Array, height: Array, fate: Array, totals: Array, floor:
     """Mark, or clear, points that stand out from the others in their cell. Returns how many changed."""
     for p in range(len(cell)):
         if fate[p] == 0:
-            totals[cell[p], 0] += abs(height[p])
-            totals[cell[p], 1] += 1
+            totals[np.uint32(cell[p]), 0] += abs(height[p])
+            totals[np.uint32(cell[p]), 1] += 1
     changed = 0
     for p in range(len(cell)):
         if abs(height[p]) > floor or fate[p] == stray:
@@ -172,9 +172,10 @@ def moments_in_cells(
     cell: Array, turn: Array, value: Array, fate: Array, stride: int, columns: int, split: int, sums: Array
 ) -> None:
     """Sums (cells · split, 5) of the powers 0 to 4 of some kept points' values. A cell may be split in two."""
-    for p in range(0, len(cell), stride):
+    for number in range(np.uint32(-(-len(cell) // stride))):
+        p = np.uint32(number * stride)
         if fate[p] == 0:
-            own, power = cell[p] * split + (int(turn[p] * (columns * split)) & (split - 1)), 1.0
+            own, power = np.uint32(cell[p] * split + (int(turn[p] * (columns * split)) & (split - 1))), 1.0
             for order in range(5):
                 sums[own, order] += power
                 power *= value[p]

@@ -47,7 +47,12 @@ def _find_end(points: Unrolled, near: float, outward: int, radius: float, diamet
     inner, outer = min(_SEARCH * diameter, inward_room), _SEARCH * diameter
     part = points.between(*sorted((near - outward * inner, near + outward * outer)))
     out = outward * (points.station[part] - near)
-    chosen = (points.fate[part] == Fate.KEPT) & (out > -inner) & (out < outer) & (points.radius[part] < 0.75 * diameter)
+    chosen = (
+        (points.fate[part] == Fate.KEPT.value)
+        & (out > -inner)
+        & (out < outer)
+        & (points.radius[part] < 0.75 * diameter)
+    )
     turn, distance = points.turn[part], points.radius[part] / radius
 
     side = chosen & (distance > 0.6)

@@ -175,7 +175,7 @@ def _in_rings(of_blocks: Array, like: Array) -> Array:
 
 def _broad(cells: Array) -> Array:
     """Without strips and specks. The rim of any gap is sparse, and one line of points fits a quadric exactly."""
-    return np.asarray(ndimage.grey_opening(cells, 3, mode=ON_BAR))
+    return np.asarray(ndimage.grey_opening(cells, 3, mode=ON_BAR)) if cells.any() else cells
 
 
 def _block_outlines(radius: Array, cells: Array) -> Array:
