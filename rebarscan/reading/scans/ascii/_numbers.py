@@ -12,11 +12,14 @@ _POWERS = 10.0 ** np.arange(23)  # all exact
 _ONE = np.uint64(1)  # unsigned positions spare each access a test for a negative index
 
 
+@exact_kernel
 def count_lines(start: int, stop: int, text: Array, bounds: Array, counts: Array) -> None:
+    """Of each chunk, which ends in a line break. That is a line feed, or a carriage return with none after it."""
     for chunk in range(start, stop):
-        part = text[bounds[chunk] : bounds[chunk + 1]]
-        feeds = part == _LF
-        counts[chunk] = 1 + np.count_nonzero(feeds[:-1] | ((part[:-1] == _CR) > feeds[1:]))
+        count = np.uint32(1)
+        for i in range(np.uint64(bounds[chunk]), np.uint64(bounds[chunk + 1] - 1)):
+            count = np.uint32(count + ((text[i] == _LF) | ((text[i] == _CR) & (text[i + _ONE] != _LF))))
+        counts[chunk] = count
 
 
 @exact_kernel
