@@ -7,28 +7,52 @@ import numpy as np
 from rebarscan._numerics.arrays import Array
 from rebarscan._numerics.jit import inlined_kernel, kernel
 
+_BLOCK = 512  # points whose cells are found together, which vector instructions do three times as fast
+
+
+@inlined_kernel
+def _locate(
+    station: Array, turn: Array, first: float, step: float, limits: tuple[float, float], columns: int, cells: Array,
+    shares: Array,
+) -> None:  # fmt: skip
+    """Fill in each point's row, column and next column in `cells`, and its `shares` of the way to the next of each.
+
+    Its place is (station - first) / step rows, held within the `limits`, and turn · columns.
+    """
+    for p in range(np.uint32(len(station))):
+        along = min(max((station[p] - first) / step, limits[0]), limits[1])
+        around = np.float64(turn[p]) * columns
+        row, column = np.int32(along), np.int32(around)
+        cells[0, p] = row
+        cells[1, p] = column
+        cells[2, p] = column + 1 if column + 1 < columns else 0
+        shares[0, p] = along - row
+        shares[1, p] = around - column
+
 
 @kernel
 def splat(
     low: int, high: int, station: Array, turn: Array, value: Array, fate: Array,
     row_starts: Array, row_stops: Array, first: float, step: float, sums: Array,
 ) -> None:  # fmt: skip
-    """Spread each kept point over its four cells.
+    """Spread each kept point over its four cells, as far as they lie in the rows from `low` to `high`.
 
     Sums (rows, layers, columns) hold the weighted value and, if there is a second layer, the weight.
     """
-    columns = sums.shape[2]
-    for p in range(np.uint32(row_starts[low]), np.uint32(row_stops[high - 1])):
-        along, around = (station[p] - first) / step + 1, np.float64(turn[p]) * columns  # + 1 makes truncation a floor
-        if fate[p] or not low <= along < high + 1:
-            continue
-        row, column = np.uint32(along), np.uint32(around)
-        beside = np.uint32(column + 1 if column + 1 < columns else 0)
-        ahead, right = np.float32(along - row), np.float32(around - column)
-        if row > low:
-            _add(sums, np.uint32(row - 1), column, beside, np.float32(1) - ahead, right, value[p])
-        if row < high:
-            _add(sums, row, column, beside, ahead, right, value[p])
+    cells, shares = np.empty((3, _BLOCK), np.uint32), np.empty((2, _BLOCK), np.float32)
+    for start in range(row_starts[low], row_stops[high - 1], _BLOCK):
+        block = slice(start, min(start + _BLOCK, row_stops[high - 1]))
+        # Rows count from two before the first here, so that a point off the grid has one too.
+        _locate(station[block], turn[block], first - 2 * step, step, (0.0, high + 2.0), sums.shape[2], cells, shares)
+        values, fates = value[block], fate[block]
+        for p in range(np.uint32(len(values))):
+            if fates[p]:
+                continue
+            row, ahead = np.int64(cells[0, p]) - 2, shares[0, p]
+            if low <= row < high:
+                _add(sums, np.uint32(row), cells[1, p], cells[2, p], np.float32(1) - ahead, shares[1, p], values[p])
+            if low <= row + 1 < high:
+                _add(sums, np.uint32(row + 1), cells[1, p], cells[2, p], ahead, shares[1, p], values[p])
 
 
 @inlined_kernel
@@ -70,13 +94,17 @@ def misfit(
 ) -> None:
     """Height of each point above the gridded surface."""
     rows, columns = grid.shape
-    for p in range(np.uint32(low), np.uint32(high)):
-        along, around = min(max((station[p] - first) / step, 0.0), rows - 1.0001), np.float64(turn[p]) * columns
-        row, column = np.uint32(along), np.uint32(around)
-        beside = np.uint32(column + 1 if column + 1 < columns else 0)
-        here = grid[row, column] + (around - column) * (grid[row, beside] - grid[row, column])
-        ahead = grid[row + 1, column] + (around - column) * (grid[row + 1, beside] - grid[row + 1, column])
-        out[p] = radius[p] - here - (along - row) * (ahead - here)
+    cells, shares = np.empty((3, _BLOCK), np.uint32), np.empty((2, _BLOCK), np.float32)
+    for start in range(low, high, _BLOCK):
+        block = slice(start, min(start + _BLOCK, high))
+        _locate(station[block], turn[block], first, step, (0.0, rows - 1.0001), columns, cells, shares)
+        radii, heights = radius[block], out[block]
+        for p in range(np.uint32(len(radii))):
+            row, column, beside = cells[0, p], cells[1, p], cells[2, p]
+            next_row = np.uint32(row + 1)
+            here = grid[row, column] + shares[1, p] * (grid[row, beside] - grid[row, column])
+            ahead = grid[next_row, column] + shares[1, p] * (grid[next_row, beside] - grid[next_row, column])
+            heights[p] = radii[p] - here - shares[0, p] * (ahead - here)
 
 
 @kernel
