@@ -1,10 +1,12 @@
 """The steel that the settings describe."""
 
+from __future__ import annotations
+
 import math
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
 from rebarscan.errors import naming
 from rebarscan.forces.tensile_test import TensileTest, tested_steel
@@ -13,6 +15,9 @@ from rebarscan.notices import Notice, notice
 from rebarscan.reading.files import file_version
 from rebarscan.settings import USUAL, Settings
 from rebarscan.units import in_other_units
+
+if TYPE_CHECKING:
+    from rebarscan.reading.tensile import Said, Specimen
 
 _SAME_STEEL = 0.05  # of f_y
 
@@ -57,9 +62,11 @@ def check_steel(settings: Settings) -> list[str]:
 def _given_steel(settings: Settings) -> KnownSteel:
     fy, fu, agt = settings.fy_MPa, settings.fu_MPa, settings.agt_percent
     if path := settings.other_files.get("steel_curve"):
+        from rebarscan.reading.tensile import Said, Specimen  # here, as most runs have no tensile test to read
+
         bar = settings.nominal_area_mm2 or (settings.diameter_mm and math.pi * settings.diameter_mm**2 / 4)
-        sizes = (settings.test_area_mm2, settings.test_gauge_mm), (bar, settings.gauge_mm)
-        said = settings.test_stress, settings.test_strain, settings.test_values
+        sizes = Specimen(settings.test_area_mm2, settings.test_gauge_mm), Specimen(bar, settings.gauge_mm)
+        said = Said(settings.test_stress, settings.test_strain, settings.test_values)
         with naming(path):
             curve, test, notices = _tested(path.absolute(), file_version(path), said, sizes, settings.modulus_MPa)
         if fy and abs(fy / curve.fy - 1) > _SAME_STEEL:
@@ -75,15 +82,13 @@ def _given_steel(settings: Settings) -> KnownSteel:
 
 @lru_cache(maxsize=8)
 def _tested(
-    path: Path, version: object, said: tuple[Any, ...], sizes: tuple[Any, Any], modulus: float
+    path: Path, version: object, said: Said, sizes: tuple[Specimen, Specimen], modulus: float
 ) -> tuple[Steel, TensileTest, list[Notice]]:
-    # Imported here, as most runs have no tensile test to read.
     from rebarscan.forces.tensile_record import record_of
     from rebarscan.reading.tables.sheets import read_sheets
-    from rebarscan.reading.tensile import Said, Specimen, parse_tensile_test
+    from rebarscan.reading.tensile import parse_tensile_test
 
-    export = parse_tensile_test(read_sheets(path), Said(*said))
-    return tested_steel(record_of(export, Specimen(*sizes[0]), Specimen(*sizes[1])), modulus)
+    return tested_steel(record_of(parse_tensile_test(read_sheets(path), said), *sizes), modulus)
 
 
 def _questioned(name: str, value: float) -> Notice:
