@@ -238,3 +238,10 @@ def test_a_front_that_wavers_gives_one_zone_and_not_two_that_overlap():
 def test_neither_a_smooth_band_nor_a_corroded_kink_draws_the_fit_aside(kind, seed):
     errors, _ = loaded.trial(kind, seed)
     assert not errors["lost mass, points"].is_wrong
+
+
+def test_the_axis_settles_closely_enough_to_show_a_zone_among_pits():
+    case = loaded.specimen(35, "pitting", cracks=(0,), overload=(1.15, 1.25))
+    result = cases.analyze_case(case)
+    (zone,), (_, on_bar) = spans(result), cases.true_stations(case, result.profile)
+    assert sorted(map(on_bar, zone)) == pytest.approx(true_figures(case.bar)["yield_zones_mm"][0], abs=16)
