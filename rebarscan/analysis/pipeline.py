@@ -128,11 +128,13 @@ class Measured:
         outside = known.outside if known else None
         curve, scanner = steel_of(settings).measured, scanner_of(settings)
         with naming(self.provenance.file or self.name), one_blas_thread():
+            finish_slicing = start_slicing(self.bar, settings)  # now, as cutting a mesh takes as long as all the fits
             bare = bare_steel(self.bar, settings, size_fits_of(outside))
+            if bare.scan is not self.bar:  # a cover had drawn its centreline aside
+                finish_slicing = start_slicing(bare.scan, settings)
             if known:
                 check_known(known, bare.model.bar)
             compared = compare(bare.model, outside)
-            finish_slicing = start_slicing(bare.scan, settings)  # on the core that the next stage leaves idle
             strain = read_strain(compared, settings, curve)
             intact = compared.intact_surface(strain.sizes)
             sliced = finish_slicing(bare.model.bar, intact.steel, intact.squashed)
