@@ -22,7 +22,7 @@ _STAGES = (
     ("Clean and re-mesh", scanned, "clean_surface"),
     ("Fit the bar with a free size, and look for covers", pipeline, "bare_steel"),
     ("Refine its pattern", pipeline, "compare"),
-    ("Read the strain, and slice meanwhile", pipeline, "read_strain"),
+    ("Read the strain", pipeline, "read_strain"),
     ("Fit the intact surface to that strain", ComparedBar, "intact_surface"),
     ("Corrosion and pits", pipeline, "assess"),
     ("Forces and profile", pipeline, "build_result"),
