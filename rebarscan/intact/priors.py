@@ -57,7 +57,7 @@ POINTS_PER_CELL = 7  # that the thinned cloud keeps; more would not place the ax
 AXIS_START_BLURS_D = np.geomspace(0.02, 0.004, 3)  # wide, as the track swerves at a deep pit
 AXIS_FREE_BLURS_D = np.array([0.004, 0.003, 0.002])  # once the size is free
 ARC_STIFFNESS = 1000000.0  # keeps it straight over a few diameters, as an arc shows its centre poorly
-AXIS_SETTLED_D = 0.035  # a round that moves it less leaves it within half of that, which the final fit takes up
+AXIS_SETTLED_D = 0.025  # a round that moves it less leaves it within half of that, which the final fit takes up
 
 # The fits of the whole bar, and whether they found intact steel
 
