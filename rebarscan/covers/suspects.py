@@ -70,9 +70,11 @@ def _may_be_mill_mark(patch: Array, standing: Standing) -> bool:
     cells, pattern, grid = standing.cells, standing.model.pattern, standing.grid
     if not pattern.is_ribbed or patch.any(axis=1).sum() > priors.LONGEST_MARK_D * ROWS_PER_DIAMETER:
         return False
-    radius = standing.scan.surface.radius
-    crests = ndimage.maximum_filter1d(radius - standing.fine_height, grid.rows_in(1.5 * grid.diameter), axis=0)
-    return bool(quantile((radius - crests)[cells.on_grid(patch, grid)], 0.9) < priors.THINNEST)
+    on_patch, over_a_rib = cells.on_grid(patch, grid), grid.rows_in(1.5 * grid.diameter)
+    near = np.ix_(ndimage.maximum_filter1d(on_patch.any(axis=1), over_a_rib), on_patch.any(axis=0))
+    radius = standing.scan.surface.radius[near]
+    crests = ndimage.maximum_filter1d(radius - standing.fine_height[near], over_a_rib, axis=0)
+    return bool(quantile((radius - crests)[on_patch[near]], 0.9) < priors.THINNEST)
 
 
 def between_edges(standing: Standing, among: Array) -> list[Array]:
@@ -108,13 +110,13 @@ def above_steps(standing: Standing) -> list[Array]:
         is_as_thick[top] = True
         rings = np.isin(labels, labels[is_as_thick]) & (labels > 0)
         rings = _above_nearest_steel(rings, size, standing)
-        if rings.mean() > priors.MOST_COVERED or _shows_the_rolls(rings, standing) > priors.SHOWS_SIZE:
+        if not 0 < rings.mean() <= priors.MOST_COVERED or _shows_the_rolls(rings, standing) > priors.SHOWS_SIZE:
             continue
         if _is_yield_front(rings, rise, top, standing):
             continue
         if levels and level > levels[-1][0] - max(steep / 2, rise / 6):
             levels[-1][1][rings] = True
-        elif rings.any():
+        else:
             levels.append((level, rings))
     return [rings[:, None] & bare for _, rings in levels[: priors.LEVELS]]
 
@@ -146,7 +148,7 @@ def _shows_the_rolls(rings: Array, standing: Standing) -> float:
     A trial could not show that: it finds the ribs without these rings, and so loses count of them there.
     """
     model = standing.model
-    if not (model.pattern.is_ribbed and rings.any()):
+    if not model.pattern.is_ribbed:
         return 0.0
     smooth, height = smooth_share(model.fitter, model.free)[rings], model.fitter.heights(model.free)[rings]
     off_flanks = smooth / (1 + model.fitter.cells.slack[rings] / priors.ROUGHEST_ROLLED**2) ** 2
