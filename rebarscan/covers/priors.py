@@ -23,7 +23,6 @@ BEND_MISFIT_D = 0.015  # by which the fit may miss the flattened outline of a co
 LONGEST_MARK_D = 3.0  # three thickened ribs in a row
 ABRUPT = 0.65  # share of its rise that a cover's edge makes within two rings; a yield front makes about half
 STEEPER_THAN_YIELD_D = 0.012  # rise within half a diameter; the deepest plateau gives 0.0095
-SHARPEST_FRONT_D = 0.2  # its rise over its greatest slope
 MOST_COVERED = 0.75  # of the surface; the rest must show the rolled bar
 MOST_BRIDGED = 0.42  # of the circumference: a third, and the rim round a cover
 SHORTEST_BARE_D = 2.0  # of that rest; on less, ribs cannot be told from covers

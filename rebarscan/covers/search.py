@@ -63,7 +63,7 @@ def _one_layer_off(standing: Standing, size_fits: SizeFits) -> tuple[Standing | 
     ):
         return uncovered, []
     undecided = list[PerhapsCover]()
-    for rings in above_steps(standing):  # from the top down
+    for rings in above_steps(standing, lambda traits: _chance(traits, standing, size_fits)):  # from the top down
         uncovered, undecided = _tried(standing, [rings], size_fits, _raised_rings)
         if uncovered:
             return uncovered, []

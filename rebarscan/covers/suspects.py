@@ -1,5 +1,6 @@
 """Parts of the surface that may be covers."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from itertools import pairwise
 
@@ -9,7 +10,7 @@ from scipy import ndimage
 from rebarscan._numerics.arrays import ON_BAR, Array, masked_quantile, median, quantile, runs
 from rebarscan.covers import priors
 from rebarscan.covers.standing import Standing
-from rebarscan.covers.traits import edge_of
+from rebarscan.covers.traits import Traits, traits_of
 from rebarscan.intact import smooth_share
 from rebarscan.relief.cells import COLUMNS, ROWS_PER_DIAMETER
 from rebarscan.surface import patches
@@ -95,10 +96,11 @@ def between_edges(standing: Standing, among: Array) -> list[Array]:
     ]
 
 
-def above_steps(standing: Standing) -> list[Array]:
+def above_steps(standing: Standing, chance_of: Callable[[Traits], float]) -> list[Array]:
     """For each level from which an abrupt step rises all round the bar, from the top down: the rings above it.
 
-    The fit follows such rings, as it does any change of size.
+    The fit follows such rings, as it does any change of size. Most low steps are yield fronts or the walls of pits, so
+    such a step must have some chance of being a cover's.
     """
     radius, bare = standing.height + standing.fit.size[:, None], standing.bare
     size, steep = masked_quantile(radius, bare, 0.6, axis=1), priors.STEEPER_THAN_YIELD_D * standing.cells.diameter
@@ -112,7 +114,8 @@ def above_steps(standing: Standing) -> list[Array]:
         rings = _above_nearest_steel(rings, size, standing)
         if not 0 < rings.mean() <= priors.MOST_COVERED or _shows_the_rolls(rings, standing) > priors.SHOWS_SIZE:
             continue
-        if _is_yield_front(rings, rise, top, standing):
+        under = standing.fit.size[top] - rise
+        if rise <= steep and chance_of(_traits_above(under, rings, standing)) < priors.WORTH_A_TRIAL:
             continue
         if levels and level > levels[-1][0] - max(steep / 2, rise / 6):
             levels[-1][1][rings] = True
@@ -121,15 +124,14 @@ def above_steps(standing: Standing) -> list[Array]:
     return [rings[:, None] & bare for _, rings in levels[: priors.LEVELS]]
 
 
-def _is_yield_front(rings: Array, rise: float, top: int, standing: Standing) -> bool:
-    """Whether the step below that `top` ring is as low and as gentle as one. Only the scan's own grid shows that."""
-    diameter, bare = standing.cells.diameter, standing.bare
-    if rise > priors.STEEPER_THAN_YIELD_D * diameter:
-        return False
-    near = (np.abs(np.arange(len(rings)) - top) <= ROWS_PER_DIAMETER)[:, None]
-    level = replace(standing.fit, size=np.full(len(rings), standing.fit.size[top] - rise))
-    beside = replace(standing, fit=level, cells=replace(standing.cells, weight=bare * near))
-    return priors.SHARPEST_FRONT_D * diameter < edge_of(rings[:, None] & bare, beside) < diameter
+def _traits_above(foot: float, rings: Array, standing: Standing) -> Traits:
+    """Those of the rings, if the bar's mean radius under them is `foot`: a forecast of their trial, with no new fit."""
+    fit = standing.fit
+    size = np.where(rings, foot, fit.size)
+    under = replace(fit, size=size, intact=fit.intact * ~rings[:, None])
+    forecast = replace(standing, fit=under, height=standing.height + (fit.size - size)[:, None])
+    traits = traits_of(rings[:, None] & standing.bare, forecast, standing.cells.seen & ~standing.bare)
+    return replace(traits, on_one_side=False)
 
 
 def _above_nearest_steel(rings: Array, size: Array, standing: Standing) -> Array:
