@@ -116,11 +116,7 @@ def _raised_suspects(trial: Standing, known: Array) -> list[Array]:
 def _raised_rings(trial: Standing, known: Array) -> list[Array]:
     """Those that go all round. Where no steel is left to hold the fit's axis, any bar stands above it on one side."""
     seen = trial.cells.seen & ~known
-    return [
-        patch
-        for patch in _raised_suspects(trial, known)
-        if patch.sum() > priors.ALL_ROUND * seen[patch.any(axis=1)].sum()
-    ]
+    return [patch for patch in _raised_suspects(trial, known) if _goes_all_round(patch, seen)]
 
 
 def _whole_suspects(trial: Standing, known: Array) -> list[Array]:
@@ -133,19 +129,33 @@ def _whole_suspects(trial: Standing, known: Array) -> list[Array]:
 
 
 def _without_skirt(patch: Array, standing: Standing) -> Array:
-    """Less the rings that stand far lower than the rest. High steel, or an error of the fit, runs on from its edge."""
-    cells = patch.sum(axis=1)
-    height = (standing.height * patch).sum(axis=1) / np.maximum(cells, 1)
-    usual = float(np.average(height, weights=cells))
-    return np.asarray(patch & (height >= np.interp(usual, *priors.SKIRT) * usual)[:, None])
+    """Less what stands far lower than the rest. High steel, or an error of the fit, runs on from a cover's edge.
+
+    A patch that goes all round is judged ring by ring, as the steel under it may be pitted.
+    """
+    height = np.maximum(standing.height, 1e-6)
+    if _goes_all_round(patch, standing.cells.seen):
+        ring_means = (height * patch).sum(axis=1) / np.maximum(patch.sum(axis=1), 1)
+        height = np.broadcast_to(ring_means[:, None], patch.shape)
+    usual = float(np.average(height[patch], weights=height[patch]))  # by volume, so that a wide skirt counts little
+    return np.asarray(patch & (height >= np.interp(usual, *priors.SKIRT) * usual))
+
+
+def _goes_all_round(patch: Array, seen: Array) -> bool:
+    return bool(patch.sum() > priors.ALL_ROUND * seen[patch.any(axis=1)].sum())
 
 
 def _other_suspects(standing: Standing, size_fits: SizeFits) -> Iterator[list[Array]]:
-    """Those of each trial: whatever stands above the fit, and then what may have spoilt it."""
-    raised = on_one_side(standing)
-    traits = (traits_of(patch, standing, standing.cells.seen & ~standing.bare) for patch in raised)
-    if any(_chance(each, standing, size_fits) > priors.WORTH_A_TRIAL for each in traits):
-        yield raised
+    """Those of each trial: what stands above the fit like a cover, and then what may have spoilt that fit.
+
+    Where the fit has sunk into corrosion, sound steel stands above it too. That stays in, to hold the trial's fit up.
+    """
+    known = standing.cells.seen & ~standing.bare
+    judged = [
+        (patch, _chance(traits_of(patch, standing, known), standing, size_fits)) for patch in on_one_side(standing)
+    ]
+    if likely := [patch for patch, chance in judged if chance > priors.WORTH_A_TRIAL]:
+        yield likely
     yield from filter(None, (find(standing) for find in (cables, above_the_smooth)))
 
 

@@ -60,10 +60,13 @@ def on_one_side(standing: Standing) -> list[Array]:
 def _is_least_worn(patch: Array, standing: Standing) -> bool:
     """Where a side of a bar, or most of its ribs, has corroded all along, the least worn steel stands above the usual.
 
-    The fit from above passes over such steel at no cost.
+    The fit from above passes over such steel at no cost. It may pass over a cover too, but must swell there to do so.
     """
-    model = standing.model
-    return standing.fits_as_well_from_above and bool(median(model.fitter.heights(model.free)[patch]) < priors.THINNEST)
+    free = standing.model.free
+    elsewhere = ~ndimage.maximum_filter(patch.any(axis=1), ROWS_PER_DIAMETER + 1)
+    unswollen = replace(free, size=np.minimum(free.size, free.size[elsewhere].max())) if elsewhere.any() else free
+    height = median(standing.model.fitter.heights(unswollen)[patch])
+    return standing.fits_as_well_from_above and bool(height < priors.THINNEST)
 
 
 def _may_be_mill_mark(patch: Array, standing: Standing) -> bool:

@@ -10,6 +10,7 @@ from rebarscan.simulate import Bar, Covering, Leg, Pit, Rust, Scanner
 from rebarscan.simulate.specimens import as_rolled, usual_ribs
 from rebarscan.simulate.truth import true_figures
 from tests.commands import call, result_of, rows_of
+from tests.validation import worn
 from tests.waves import random_waves
 
 SCANNER = Scanner((0.3, 0.3), 0.012, posed=False).realistic()
@@ -43,6 +44,17 @@ def test_a_gauge_is_placed_round_the_bar_and_its_slices_still_count():
     assert result.profile["area_mm2"][under] == pytest.approx(
         BARE.areas(result.profile["station_mm"][under]), rel=0.005
     )
+
+
+@pytest.mark.parametrize(
+    ("kind", "seed"), [("gauge, ribbed", 501), *(("two gauges, 12 mm", seed) for seed in (603, 615, 625))]
+)
+def test_a_gauge_on_corroded_steel_is_no_rolled_surface(kind, seed):
+    cloud, truth, _ = worn.build(kind, seed)
+    result = rebarscan.analyze(cloud)
+    found = np.array([(cover.start_mm, cover.end_mm) for cover in result.covers])
+    assert np.ptp(found, axis=1) == pytest.approx(np.ptp(truth["covers_mm"], axis=1), abs=6)
+    assert result.nominal.area_mm2 == pytest.approx(truth["nominal_area_mm2"], rel=0.005)
 
 
 def test_a_cable_along_most_of_the_bar_is_no_long_rib():
