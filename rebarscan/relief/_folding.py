@@ -133,6 +133,26 @@ def average(
             sums[0, block, k], sums[1, block, k], sums[2, block, k], sums[3, block, k] = weight, misfit, loose, count
 
 
+@kernel
+def mean_of_nine(values: Array) -> Array:
+    """Of each cell and its eight neighbours. The columns wrap, and an end row is its own neighbour.
+
+    SciPy's filter takes ten times as long on so few cells, and every pass of a fit needs two.
+    """
+    rows, columns = values.shape
+    means = np.empty((rows, columns))
+    along = np.empty(columns + 2)
+    for i in range(rows):
+        before, here, after = values[max(i - 1, 0)], values[i], values[min(i + 1, rows - 1)]
+        for j in range(columns):
+            along[j + 1] = before[j] + here[j] + after[j]
+        along[0] = along[columns]
+        along[columns + 1] = along[1]
+        for j in range(columns):
+            means[i, j] = (along[j] + along[j + 1] + along[j + 2]) / 9
+    return means
+
+
 PROFILE_BINS = 40  # across one rib, from half a pitch before its crest to half a pitch after
 
 

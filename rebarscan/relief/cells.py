@@ -1,11 +1,10 @@
 """The surface in cells of a tenth of the diameter, where the scanner's noise is gone and the texture is left."""
 
 from dataclasses import dataclass, replace
-from functools import cache, cached_property
+from functools import cached_property
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
-from scipy import ndimage
 
 from rebarscan._numerics.arrays import Array
 from rebarscan._numerics.threads import in_parallel
@@ -153,14 +152,7 @@ def _roughness(sums: Array, split: int, diameter: float) -> Array:
 
 def neighbourhood_mean(values: Array) -> Array:
     """Over 3 by 3 cells."""
-    along = np.concatenate([values[:1], values, values[-1:]], dtype=float)
-    return np.asarray((along[:-2] + along[1:-1] + along[2:]) @ _round_the_bar(values.shape[1]))
-
-
-@cache
-def _round_the_bar(columns: int) -> Array:
-    """The matrix that takes a ninth of each column and of its two neighbours. A filter takes five times as long."""
-    return np.asarray(ndimage.correlate1d(np.eye(columns), np.full(3, 1 / 9), mode="wrap"))
+    return _folding.mean_of_nine(np.ascontiguousarray(values, float))
 
 
 def block_means(values: Array, rows: int, columns: int) -> Array:
