@@ -79,6 +79,8 @@ class Fitter:
         cells, fitter, rows = self.cells, copy(self), len(self.cells.stations)
         texture = Texture.guess(cells)
         is_smooth = cells.seen & ~(texture.excess(cells) > priors.SMOOTH_FOR_CONSENSUS)
+        # A long rib hides the roughness beside it, so it would pass for smooth in a corroded ring too.
+        is_smooth &= _has_many(is_smooth, axis=1)[:, None]
         outline = self._typical
         for _ in range(2):
             size = _median_of(cells.radius - outline, is_smooth, axis=1)
@@ -242,11 +244,16 @@ def smooth_share(fitter: Fitter, fit: BarFit) -> Array:
     return np.asarray(fit.intact * np.minimum(fit.texture.odds(fitter.cells), 1))
 
 
+def _has_many(is_smooth: Array, axis: int) -> Array:
+    """The rings or columns that have over a quarter as many smooth cells as the best one."""
+    counts = is_smooth.sum(axis=axis)
+    return np.asarray(counts > counts.max() / 4)
+
+
 def _median_of(values: Array, is_smooth: Array, axis: int) -> Array:
     """Of each ring's or column's smooth cells. One that has few takes its neighbours'."""
-    counts = is_smooth.sum(axis=axis)
-    is_shown = counts > counts.max() / 4
-    medians, places = masked_quantile(values, is_smooth, 0.5, axis), np.arange(len(counts))
+    is_shown = _has_many(is_smooth, axis)
+    medians, places = masked_quantile(values, is_smooth, 0.5, axis), np.arange(len(is_shown))
     return np.asarray(np.interp(places, places[is_shown], medians[is_shown], period=None if axis else COLUMNS))
 
 

@@ -130,6 +130,13 @@ def test_sound_ribs_beside_a_smooth_band_are_intact_steel_and_no_coat(seed, dept
     assert result.nominal.area_mm2 == pytest.approx(area, rel=0.005)
 
 
+def test_long_ribs_do_not_join_a_coat_to_the_sound_steel_beside_it():
+    cloud, truth, options = worn.build("coated ends, ribbed", 507)
+    result = rebarscan.analyze(cloud, **options)
+    assert result.covered_length_mm == pytest.approx(np.ptp(truth["covers_mm"], axis=1).sum(), abs=6)
+    assert result.nominal.area_mm2 == pytest.approx(truth["nominal_area_mm2"], rel=0.005)
+
+
 def test_lumps_that_lie_side_by_side_round_the_bar_cost_no_slice():
     cloud = SCANNER.cloud(BARE)
     angle = np.arctan2(cloud[:, 1], cloud[:, 0])
