@@ -12,7 +12,16 @@ from rebarscan.covers import priors
 from rebarscan.covers.listing import Cover, list_covers
 from rebarscan.covers.plain import plainly_covered
 from rebarscan.covers.standing import Standing
-from rebarscan.covers.suspects import above_steps, above_the_smooth, between_edges, cables, on_one_side, raised_patches
+from rebarscan.covers.suspects import (
+    above_steps,
+    above_the_smooth,
+    between_edges,
+    cables,
+    goes_all_round,
+    on_one_side,
+    raised_patches,
+    without_skirt,
+)
 from rebarscan.covers.traits import Traits, edge_of, traits_of
 from rebarscan.covers.verdict import chance_of_cover
 from rebarscan.intact import RolledBar
@@ -109,14 +118,14 @@ def _tried(
 
 def _raised_suspects(trial: Standing, known: Array) -> list[Array]:
     """Those parts of the suspects that stand above the fit. What was no suspect may get a trial of its own."""
-    raised = (_without_skirt(each, trial) for each in raised_patches(trial, ~known))
+    raised = (without_skirt(each, trial) for each in raised_patches(trial, ~known))
     return [patch for patch in raised if (patch & ~trial.bare).any()]
 
 
 def _raised_rings(trial: Standing, known: Array) -> list[Array]:
     """Those that go all round. Where no steel is left to hold the fit's axis, any bar stands above it on one side."""
     seen = trial.cells.seen & ~known
-    return [patch for patch in _raised_suspects(trial, known) if _goes_all_round(patch, seen)]
+    return [patch for patch in _raised_suspects(trial, known) if goes_all_round(patch, seen)]
 
 
 def _whole_suspects(trial: Standing, known: Array) -> list[Array]:
@@ -126,23 +135,6 @@ def _whole_suspects(trial: Standing, known: Array) -> list[Array]:
     widest = max(priors.WIDEST_FILM_EDGE, priors.FILM_EDGE_SPACINGS * trial.scan.surface.spacing)
     bands = (suspects & (rings > start) & (rings < stop - 1) for start, stop in stretches)
     return [band for band in bands if edge_of(band, trial) < widest and quantile(trial.height[band], 0.7) > 0]
-
-
-def _without_skirt(patch: Array, standing: Standing) -> Array:
-    """Less what stands far lower than the rest. High steel, or an error of the fit, runs on from a cover's edge.
-
-    A patch that goes all round is judged ring by ring, as the steel under it may be pitted.
-    """
-    height = np.maximum(standing.height, 1e-6)
-    if _goes_all_round(patch, standing.cells.seen):
-        ring_means = (height * patch).sum(axis=1) / np.maximum(patch.sum(axis=1), 1)
-        height = np.broadcast_to(ring_means[:, None], patch.shape)
-    usual = float(np.average(height[patch], weights=height[patch]))  # by volume, so that a wide skirt counts little
-    return np.asarray(patch & (height >= np.interp(usual, *priors.SKIRT) * usual))
-
-
-def _goes_all_round(patch: Array, seen: Array) -> bool:
-    return bool(patch.sum() > priors.ALL_ROUND * seen[patch.any(axis=1)].sum())
 
 
 def _other_suspects(standing: Standing, size_fits: SizeFits) -> Iterator[list[Array]]:

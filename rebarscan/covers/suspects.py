@@ -37,7 +37,25 @@ def raised_patches(standing: Standing, among: Array) -> list[Array]:
     cell_area = cells.step * np.pi * cells.diameter / COLUMNS
     labels, count = patches(is_raised, is_solid, round(priors.SMALLEST_D2 * cells.diameter**2 / cell_area))
     found = (labels == number for number in range(1, count + 1))
-    return [patch for patch in found if not _is_misplaced_rib(patch, height, over_ribs)]
+    return [patch for patch in found if not _is_misplaced_rib(without_skirt(patch, standing), height, over_ribs)]
+
+
+def without_skirt(patch: Array, standing: Standing) -> Array:
+    """Less what stands far lower than the rest. High steel, or an error of the fit, runs on from a cover's edge.
+
+    A patch that goes all round is judged ring by ring, as the steel under it may be pitted.
+    """
+    height = np.maximum(standing.height, 1e-6)
+    if goes_all_round(patch, standing.cells.seen):
+        ring_means = (height * patch).sum(axis=1) / np.maximum(patch.sum(axis=1), 1)
+        height = np.broadcast_to(ring_means[:, None], patch.shape)
+    usual = float(np.average(height[patch], weights=height[patch]))  # by volume, so that a wide skirt counts little
+    return np.asarray(patch & (height >= np.interp(usual, *priors.SKIRT) * usual))
+
+
+def goes_all_round(patch: Array, seen: Array) -> bool:
+    """Whether it holds nearly all the cells that are `seen` in its rings."""
+    return bool(patch.sum() > priors.ALL_ROUND * seen[patch.any(axis=1)].sum())
 
 
 def _is_misplaced_rib(patch: Array, height: Array, over_ribs: Array) -> bool:

@@ -47,7 +47,8 @@ def test_a_gauge_is_placed_round_the_bar_and_its_slices_still_count():
 
 
 @pytest.mark.parametrize(
-    ("kind", "seed"), [("gauge, ribbed", 501), *(("two gauges, 12 mm", seed) for seed in (603, 615, 625))]
+    ("kind", "seed"),
+    [("gauge, ribbed", 501), ("gauge, ribbed", 550), ("two gauges, 12 mm", 603), ("two gauges, 12 mm", 615)],
 )
 def test_a_gauge_on_corroded_steel_is_no_rolled_surface(kind, seed):
     cloud, truth, _ = worn.build(kind, seed)
