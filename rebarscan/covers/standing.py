@@ -81,10 +81,17 @@ class Standing:
         is_shown = self.smooth.mean(axis=1) > priors.SHOWS_SIZE
         return float(ndimage.minimum_filter(self.fit.size * is_shown, ROWS_PER_DIAMETER // 2).max())
 
+    @property
+    def is_rolled_from_above(self) -> bool:
+        """Whether the model's own fit rests on a surface that is as even as rolled steel."""
+        return self.model.free.texture.height < priors.ROUGHEST_ROLLED
+
     @cached_property
     def fits_as_well_from_above(self) -> bool:
         """Whether the model's own fit is as close as this one. A cover would lift it off some of the smooth steel."""
         from_above = self.model.free
+        if self.is_rolled_from_above and self.fit.texture.height > priors.SPOILT_FIT:
+            return True  # so loose a fit holds more cells only as it takes in the smooth floor of a one-sided loss
         held, held_here = (smooth_share(self.model.fitter, fit).sum() for fit in (from_above, self.fit))
         return bool(from_above.texture.height <= self.fit.texture.height and held > priors.STILL_HELD * held_here)
 

@@ -209,7 +209,7 @@ def above_the_smooth(standing: Standing) -> list[Array]:
 
     Mortar on half of a bar spoils its pattern, so that nothing stands plainly above the usual fit.
     """
-    if standing.fit.texture.height < priors.SPOILT_FIT:
+    if standing.fit.texture.height < priors.SPOILT_FIT or standing.is_rolled_from_above:
         return []
     is_rough = standing.cells.sampled(standing.grain > standing.roughest_smooth, standing.grid)
     is_rough = ndimage.median_filter(is_rough, 5, mode="nearest") & standing.bare

@@ -10,7 +10,7 @@ from rebarscan.simulate import Bar, Covering, Leg, Pit, Rust, Scanner
 from rebarscan.simulate.specimens import as_rolled, usual_ribs
 from rebarscan.simulate.truth import true_figures
 from tests.commands import call, result_of, rows_of
-from tests.validation import worn
+from tests.validation import cases, worn
 from tests.waves import random_waves
 
 SCANNER = Scanner((0.3, 0.3), 0.012, posed=False).realistic()
@@ -111,6 +111,12 @@ def test_steel_between_pits_is_no_cover(seed):
 def test_the_least_worn_steel_of_a_side_that_corroded_all_along_is_no_cover(loss, share, seed):
     bar = as_rolled(Bar(legs=(Leg(240),), rust=Rust("spreading", loss, share), seed=seed))
     assert rebarscan.analyze(SCANNER.cloud(replace(bar, ribs=usual_ribs(16), seam=0))).covers == []
+
+
+@pytest.mark.parametrize(("depth", "seed"), [(0.4, 84), (0.8, 82), (1.5, 84)])
+def test_sound_steel_beside_a_smooth_one_sided_loss_is_no_cover(depth, seed):
+    bar = cases.patched(cases.straight(seed), cases.Patch(40, 170, depth, 40 * seed, 200, 0))
+    assert cases.analyze_case(cases.Case(bar)).covers == []
 
 
 def between_sound_ends(seed, depth, waves):
