@@ -11,6 +11,8 @@ from rebarscan.comparison.before import Registered, find_on_earlier
 from rebarscan.comparison.reference import OutsideKnowledge, are_alike, size_fits_of, with_template_of
 from rebarscan.intact import IntactSurface, RolledBar, Sizes, lay_out_intact, odds_of_wear
 
+_MOST_ROUNDS = 12  # of fitting the earlier ribs to these
+_SETTLED_D = 0.004  # diameters that a round still moves them; a rib is placed no better
 _AMPLE = 0.25  # of the surface intact
 
 
@@ -85,10 +87,13 @@ def compare(model: RolledBar, known: OutsideKnowledge | None) -> ComparedBar:
 
 def _with_earlier_scan(model: RolledBar, registered: Registered, known: OutsideKnowledge) -> ComparedBar:
     model = model.with_pattern(registered.pattern(model.placed(model.free))).settled()
-    for _ in range(1 + model.pattern.is_ribbed):
-        placed = model.placed(model.free)
+    for done in range(_MOST_ROUNDS if model.pattern.is_ribbed else 1):
+        placed, stations = model.placed(model.free), registered.registration.stations
         registered = registered.moved(placed, model.folded())
         model = model.with_pattern(replace(registered.pattern(placed), scale=placed.scale)).settled()
+        # A stretch that matched by chance is drawn in only slowly, and until then its ribs seem to have spread.
+        if done and np.abs(registered.registration.stations - stations).max() < _SETTLED_D * model.bar.diameter:
+            break
     earlier = registered.pattern(model.pattern)
     size = np.interp(model.fitter.cells.stations, model.bar.stations, earlier.scale) * earlier.mean_radius
     # Two scans' noise is in the difference, but the texture is not.

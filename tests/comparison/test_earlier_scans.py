@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import rebarscan
+from rebarscan.comparison.registration import register
 from rebarscan.simulate import Bar, Leg, Rust, Scanner, Zone
 from rebarscan.simulate.specimens import as_rolled, with_pattern, with_pits
 from rebarscan.simulate.truth import true_figures
@@ -38,6 +39,18 @@ def test_no_intact_surface_is_needed():
     result = analyze_against(Case(bar, SCANNER), bar.before())
     assert not result.corrosion.is_lower_bound
     assert result.corrosion.mean_percent == pytest.approx(true_figures(bar)["mean_corrosion_percent"], abs=0.15)
+
+
+def test_a_chance_match_at_an_end_is_drawn_in_and_is_no_yield(monkeypatch):
+    def off_at_the_start(later, earlier, stations, diameter):
+        found = register(later, earlier, stations, diameter)
+        return replace(found, stations=found.stations + np.interp(stations, [0, 55], [2.2, 0]))
+
+    monkeypatch.setattr("rebarscan.comparison.before.register", off_at_the_start)
+    bar = with_pattern(replace(BAR, zones=(), rust=Rust("spreading", 0.09, 1)), "marked")
+    result = analyze_against(Case(bar, SCANNER), bar.before())
+    assert result.yield_zones == []
+    assert result.before.elongation_mm == pytest.approx(0, abs=0.3)
 
 
 @pytest.mark.parametrize(
