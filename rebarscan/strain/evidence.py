@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import cache
 
 import numpy as np
 from scipy import ndimage
@@ -112,6 +111,7 @@ class RingEvidence:
     is_bare: Array  # seen, with no cover on it
     necked: Array  # smooth, and thinner than any even stretch leaves a bar
     jump: float  # log-likelihood for steel with a plateau, from the sharpest step in that thinning
+    hidden_front: Array  # that a front crosses the ring, as far as no smooth steel shows it
     texture_as_strain: float  # the strain that thins the bar by one standard deviation of its texture
     spread: Spread | None  # of the ribs, or of the marks of an earlier scan
 
@@ -123,24 +123,23 @@ class RingEvidence:
         smooth = smooth_share(fitter, fit) * compared.found * ~rolled.unknown[:, None]
         support = smooth.mean(axis=1)
         weight = smooth * neighbourhood_mean(smooth) ** 4 / fitter.variance(fit.texture.height)
-        total_weight = weight.sum(axis=1) + 1e-9
-        weight /= total_weight[:, None]
+        precision = weight.sum(axis=1) + 1e-9
+        weight /= precision[:, None]
         smooth_height = (weight * height).sum(axis=1)
         smooth_scatter = (weight * (height - smooth_height[:, None]) ** 2).sum(axis=1)
         thinning = (rolled.bent / (fit.size + smooth_height)) ** 2 - 1
         necked = ndimage.maximum_filter((thinning > priors.NECKED) & (support > 0.5), ROWS_PER_DIAMETER + 1)
         necked &= (support > 0.2) | (cells.seen.mean(axis=1) < 0.5)  # a ring at the cut shows nothing either way
-        texture_as_strain = 4 * fit.texture.height / cells.diameter
+        strain_per_mm = 4 / cells.diameter  # of the radius
         cells_to_a_sample = max(fit.texture.patch, priors.FEWEST_IN_PATCH)
-
-        thinning_variance = cells_to_a_sample / total_weight * (4 / cells.diameter) ** 2
-        thinning_error = np.sqrt(thinning_variance + priors.LEAST_THINNING_ERROR**2)
+        thinning_error = np.hypot(strain_per_mm * np.sqrt(cells_to_a_sample / precision), priors.LEAST_THINNING_ERROR)
 
         only_bounds = rolled.unknown | necked | (not compared.found)
         level = _level_fits(fitter, fit, height, rolled.bent, cells_to_a_sample, only_bounds)
-        level = _shared_with_corrosion(level, texture_as_strain)
+        level = _shared_with_corrosion(level, strain_per_mm * fit.texture.height)
         untouched = _nothing_left(level) * (cells.seen.mean(axis=1) * ~only_bounds)[:, None]
-        too_rough = np.minimum(_too_rough(cells.roughness, smooth, thinning), np.maximum(level, 0))
+        for_strain = np.maximum(level - np.maximum(level[:, :1], 0), 0)  # all that roughness can take back
+        too_rough = np.minimum(_too_rough(cells.roughness, smooth, thinning), for_strain)
         relief = _as_corroded_floor(smooth_scatter, support, COLUMNS / cells_to_a_sample, thinning, cells.diameter)
         is_faint = (STRAINS > 0) & (STRAINS < priors.LEAST_STRAIN)
         too_faint = priors.FAINT_ON_AN_ARC * np.outer(1 - support**2, is_faint)
@@ -149,6 +148,10 @@ class RingEvidence:
         spread = rolled.spread.likelihoods(STRAINS) * shows_ribs[:, None] if rolled.spread else 0
         area = _carrying_area(fitter, fit.size, height, smooth_height * ease(2 * support))
         area = np.interp(cells.stations, cells.stations[is_bare], area[is_bare]) if is_bare.any() else area
+        loss = 2 * np.log(rolled.bent[:, None] / np.maximum(fit.size[:, None] + height, fit.texture.height))
+        is_steel = cells.seen & ~rolled.unknown[:, None]
+        in_cells = _jump_fits(loss, strain_per_mm**2 * fitter.variance(fit.texture.height), is_steel)
+        in_smooth = _jump_fits(thinning[:, None], priors.STEPS_IN_RING * thinning_error[:, None] ** 2, is_bare[:, None])
         return cls(
             stations=cells.stations,
             rings_per_diameter=cells.diameter / cells.step,
@@ -161,8 +164,9 @@ class RingEvidence:
             support=support,
             is_bare=is_bare,
             necked=necked,
-            jump=_sharpest_jump(thinning, thinning_error),
-            texture_as_strain=texture_as_strain,
+            jump=float(np.clip(in_smooth.max() - priors.JUMP_BY_CHANCE, 0, priors.MOST_FOR_JUMP)),
+            hidden_front=in_cells * (1 - ndimage.maximum_filter(support, ROWS_PER_DIAMETER + 1)),
+            texture_as_strain=strain_per_mm * fit.texture.height,
             spread=rolled.spread,
         )
 
@@ -252,27 +256,21 @@ def _slack_fits(level: Array, untouched: Array, relief: Array, support: Array) -
     return np.column_stack([level[:, 0] - untouched[:, 0], shoulder, even[:, states.FLOORS]])
 
 
-def _sharpest_jump(thinning: Array, error: Array) -> float:
-    """The drift of rolling blurs each ring's strain, but cancels between neighbours. So a jump shows by itself.
+def _jump_fits(loss: Array, variance: Array, is_steel: Array) -> Array:
+    """That a yield front crosses each ring. It lowers all cells at once, where the rim of a patch would spare some.
 
-    Its height is the amplitude of a step that is fitted, beside a straight line, to the rings about each place.
+    `loss` is each cell's depth as a strain, and `variance` that of an intact cell. With x the step across the front, J
+    the jump, and s the usual step of a cell so deep, Cauchy's distribution gives (s² + x²) / (s² + (x - J)²).
     """
-    taps = _taps_of_step()
-    height = np.abs(ndimage.correlate1d(thinning, taps, mode="nearest"))
-    variance = ndimage.correlate1d(error**2, taps**2, mode="nearest")
-    (usual, scatter), (mimicked, log_odds) = priors.JUMP, priors.JUMP_MIMICS
-    with_jump, without = variance + scatter**2, variance + mimicked**2
-    likelihood = (height**2 / without - (height - usual) ** 2 / with_jump - np.log(with_jump / without)) / 2
-    return float(np.clip(likelihood.max() - log_odds, 0, priors.MOST_FOR_JUMP))
-
-
-@cache
-def _taps_of_step() -> Array:
-    """The weights of the rings about a place that give that amplitude."""
-    rings_in_front = priors.FRONT_WIDTH_D * ROWS_PER_DIAMETER
-    reach = round(1.5 * rings_in_front)
-    along = np.arange(-reach, reach + 1) / rings_in_front
-    return np.asarray(np.linalg.pinv(np.column_stack([ease(along + 0.5), along, np.ones(len(along))]))[0])
+    half = int(priors.FRONT_WIDTH_D * ROWS_PER_DIAMETER / 2)
+    before, after = slice(None, -2 * half), slice(2 * half, None)
+    either_way = []
+    for outer, inner in ((before, after), (after, before)):
+        usual = variance[outer] + variance[inner] + (priors.STEP_OVER_DEPTH * np.maximum(loss[outer], 0)) ** 2
+        step = loss[inner] - loss[outer]
+        ratio = (usual + step**2) / (usual + (step - priors.JUMP[0]) ** 2)
+        either_way.append(priors.STEPS_IN_RING * (np.log(ratio) * is_steel[outer] * is_steel[inner]).mean(axis=1))
+    return np.pad(np.logaddexp(*either_way) - np.log(2), half)
 
 
 def _hardened_by_bending(fitter: Fitter, fit: BarFit) -> Array:

@@ -67,8 +67,7 @@ def weigh_loads(evidence: RingEvidence, history: History, steels: Sequence[Steel
         best = max((each.log_weight for each in explanations), default=-np.inf)
         if explanation := rings.loaded(steel, least_log_weight=best - _NEGLIGIBLE):
             explanations.append(explanation)
-    may_be_plateau = history.loaded > 0 and evidence.spread is None
-    return _averaged(explanations, may_be_plateau)
+    return _averaged(explanations, may_be_plateau=history.loaded > 0 and evidence.spread is None)
 
 
 def _crack_odds(evidence: RingEvidence, history: History) -> Array:
@@ -89,6 +88,7 @@ class _Rings:
     def __init__(self, strain_fits: Array, slack_fits: Array, evidence: RingEvidence, history: History) -> None:
         area, self.jump = evidence.area, evidence.jump
         self.strain_fits, self.slack_fits, self.history = strain_fits, slack_fits, history
+        self.at_fronts = priors.IN_FRONT * np.exp(evidence.hidden_front / priors.RINGS_PER_STEP, dtype=np.float32)
         self.at_cracks = (1 + np.outer(_crack_odds(evidence, history), STRESSES > priors.OVERLOAD)).astype(np.float32)
         self.restarts = np.maximum(1 - _by_step(1.0 - history.breaks), priors.UNEXPLAINED)
         self.step_of_ring = np.arange(len(area)) // priors.RINGS_PER_STEP
@@ -107,7 +107,8 @@ class _Rings:
 
     def loaded(self, steel: SteelKind, least_log_weight: float) -> _Explanation | None:
         chain, stresses = states.chain_of(len(self.log_forces), self.history.kind), self.stresses
-        stress_fits = self.strain_fits @ steel.table.T * self.at_cracks
+        strain_fits = self.strain_fits * np.where(steel.in_front, self.at_fronts[:, None], 1)
+        stress_fits = strain_fits @ steel.table.T * self.at_cracks
         force_fits = stress_fits.take(stresses)
         fits = np.hstack([self.slack_fits, _by_step(force_fits)])
         likelihood, ahead = chain.forward(fits, self.restarts)
@@ -119,9 +120,7 @@ class _Rings:
         slack, by_force = posterior[:, : states.SLACK_STATES], posterior[:, states.SLACK_STATES :]
         # Each force shares its probability among the strains as they make up its fit.
         by_stress = np.bincount(stresses.ravel(), (by_force / force_fits).ravel(), stress_fits.size)
-        strain = self.strain_fits * (
-            by_stress.reshape(stress_fits.shape).astype(np.float32) * self.at_cracks @ steel.table
-        )
+        strain = strain_fits * (by_stress.reshape(stress_fits.shape).astype(np.float32) * self.at_cracks @ steel.table)
         yielded = strain @ np.clip(0.5 + (STRAINS - steel.yields_at) / priors.STRAIN_STEP, 0, 1)
         force_sums = np.exp(np.outer([0, 1, 2], self.log_forces)) @ by_force.T
         return _Explanation(log_weight, slack, steel, strain, yielded, force_sums)

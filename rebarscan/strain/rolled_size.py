@@ -95,9 +95,8 @@ def _own_level(compared: ComparedBar, size: Array, intact: Array) -> float:
 def _drifting_size(cells: Cells, size: Array, support: Array, level: float) -> Array:
     """The slow drift of the size, followed for as long as it neither steps down nor leaves what rolling gives."""
     rolled, prior = np.full(len(support), level), rolling.rolled_size(cells)
-    weight = (
-        support * ((level / size) ** 2 - 1 < priors.LEAST_STRAIN) / (priors.RING_SIZE_ERROR_D * cells.diameter) ** 2
-    )
+    ring_error = priors.RING_SIZE_ERROR_D * cells.diameter
+    weight = support * ((level / size) ** 2 - 1 < priors.LEAST_STRAIN) / ring_error**2
     for _ in range(3):
         near = weight * ((rolled / size) ** 2 - 1 < priors.LEAST_STRAIN / 2)
         bands = prior.copy()

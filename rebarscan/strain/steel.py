@@ -28,6 +28,11 @@ class SteelKind:
         """The strain at which a zone ends."""
         return self.plateau / 2 or priors.PROOF_STRAIN
 
+    @property
+    def in_front(self) -> Array:
+        """The strains between none and the plateau."""
+        return np.abs(STRAINS - self.plateau / 2) < 0.43 * self.plateau
+
     @cached_property
     def table(self) -> Array:
         """(STRESSES, STRAINS): the weight of each strain under each stress."""
@@ -35,8 +40,6 @@ class SteelKind:
         usual = _chance_below(needed, priors.UNEVEN_STRENGTH)
         disturbed = _chance_below(needed, priors.DISTURBED_STRENGTH)
         table = np.diff(usual + priors.DISTURBED_SHARE * (disturbed - usual), prepend=0)
-        in_front = np.abs(STRAINS - self.plateau / 2) < 0.43 * self.plateau
-        table[:, in_front] *= priors.IN_FRONT
         return np.asarray(table + priors.UNEXPLAINED, np.float32)
 
 
