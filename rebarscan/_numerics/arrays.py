@@ -38,11 +38,6 @@ def masked_quantile(values: Array, mask: Array, fraction: float, axis: int = 0) 
     return np.asarray(below + (above - below) * (position - lower))
 
 
-def fft_size(least: int) -> int:
-    """A length to pad to, whose small factors make its Fourier transform quick."""
-    return 64 * -(-least // 64)
-
-
 def everywhere(value: bool, like: Array) -> Array:
     """A read-only mask that takes no memory. Its one row is a real one, which NumPy goes through far faster."""
     return np.broadcast_to(np.full(like.shape[-1], value), like.shape)

@@ -4,8 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import fft
 
-from rebarscan._numerics.arrays import Array, fft_size
+from rebarscan._numerics.arrays import Array
 
 WINDOW = 1.5  # scales of fluctuation out to which the autocorrelation is summed; an exponential one is then at 5 %
 # The true scale lies between exp(-3.2 e) and exp(4.6 e) times the estimate in 95 % of simulated records, where e is
@@ -27,10 +28,10 @@ def autocorrelation(records: Sequence[Array]) -> Array:
     lags = max(map(len, records)) // 2 + 1
     products, pairs = np.zeros(lags), np.zeros(lags)
     for record in records:
-        known, size = np.isfinite(record), fft_size(len(record) + lags)
+        known, size = np.isfinite(record), fft.next_fast_len(len(record) + lags, real=True)
         centred = np.where(known, record - record[known].mean(), 0)
         for total, values in ((products, centred), (pairs, known)):
-            total += np.fft.irfft(np.abs(np.fft.rfft(values, size)) ** 2, size)[:lags]
+            total += fft.irfft(np.abs(fft.rfft(values, size)) ** 2, size)[:lags]
     covariance = np.where(pairs > 0.5, products, 0) / np.maximum(pairs, 1)
     return np.asarray(covariance / max(covariance[0], 1e-300))
 

@@ -6,8 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy import ndimage
+from scipy.fft import next_fast_len
 
-from rebarscan._numerics.arrays import ON_BAR, Array, fft_size
+from rebarscan._numerics.arrays import ON_BAR, Array
 from rebarscan._numerics.smoothing import smooth
 from rebarscan.relief.cells import block_means
 from rebarscan.surface import Grid
@@ -54,7 +55,7 @@ def register(later: Array, earlier: Array, stations: Array, diameter: float) -> 
     """From two signatures that run the same way. `stations` are those of the later scan."""
     step, block = diameter / _RINGS_PER_DIAMETER, min(_BLOCK, len(later))
     starts = np.linspace(0, len(later) - block, max(round(len(later) / block), 1)).round().astype(int)
-    size = (fft_size(len(earlier) + 2 * block), _SECTORS)
+    size = (next_fast_len(len(earlier) + 2 * block), _SECTORS)
     spectrum = np.fft.rfft2(np.pad(earlier, ((block, 0), (0, 0))), size)
     pieces = np.array([later[start : start + block] for start in starts])
     scores = np.fft.irfft2(np.fft.rfft2(pieces, size).conj() * spectrum, size)  # by each block's start, plus one block

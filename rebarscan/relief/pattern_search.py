@@ -4,8 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 from scipy import ndimage
+from scipy.fft import next_fast_len
 
-from rebarscan._numerics.arrays import Array, fft_size, masked_quantile
+from rebarscan._numerics.arrays import Array, masked_quantile
 from rebarscan.relief.cells import COLUMNS, block_means, cell_height, mean_radii, neighbourhood_mean, ring_stations
 from rebarscan.relief.pattern import RolledPattern
 from rebarscan.relief.rib_search import FEW_RIBS, PITCH_RANGE, RibRows, find_pitch, find_rows, mean_over_ribs
@@ -124,7 +125,7 @@ def _find_twist(surface: Surface, usable: Array) -> Array:
     radius = block_means(surface.radius, height, grid.columns // 64)
     waves = np.fft.rfft(radius, axis=1)[:, _ORDERS].T * usable[::height][: len(radius)]
     waves /= np.maximum(np.abs(waves), 1e-4 * grid.diameter * 32)  # so that a deep pit outweighs nothing
-    size = fft_size(4 * len(radius))
+    size = next_fast_len(4 * len(radius))
     coherence = np.abs(np.fft.fft(waves.astype(np.complex64), size) / max(usable.mean() * len(radius), 1)) ** 2
     most = int(_FASTEST_TWIST / grid.diameter * height * grid.step / (2 * np.pi) * size * _ORDERS[-1])
     rates = np.arange(-most, most + 1) / _ORDERS[-1]

@@ -4,8 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy import ndimage
+from scipy.fft import next_fast_len
 
-from rebarscan._numerics.arrays import Array, fft_size, median, quantile, runs
+from rebarscan._numerics.arrays import Array, median, quantile, runs
 from rebarscan._numerics.smoothing import interpolate_rows, smooth
 from rebarscan.relief.cells import turned_blocks
 from rebarscan.surface import Surface
@@ -36,7 +37,7 @@ def find_pitch(surface: Surface, usable: Array, turn: Array) -> float | None:
     if ripple < _LEAST_RIPPLE * grid.diameter:
         return None
     detail = np.clip(detail, -2.5 * ripple, 2.5 * ripple)  # or one deep pit would outweigh every rib
-    size = fft_size(2 * len(detail))
+    size = next_fast_len(2 * len(detail))
     likeness = np.fft.irfft((np.abs(np.fft.rfft(detail, size, axis=0)) ** 2).sum(axis=1), size)[: len(detail)]
     likeness /= np.arange(len(detail), 0, -1) * likeness[0] / len(detail)
     shortest, longest = (int(bound * grid.diameter / step) for bound in PITCH_RANGE)

@@ -2,6 +2,7 @@
 
 import numpy as np
 from scipy import ndimage
+from scipy.sparse import coo_array, csgraph
 
 from rebarscan._numerics.arrays import Array
 from rebarscan._numerics.jit import kernel
@@ -13,9 +14,8 @@ def patches(mask: Array, seeds: Array, fewest_cells: int = 1) -> tuple[Array, in
         return np.zeros(mask.shape, np.int32), 0
     labels, count = ndimage.label(mask)
     at_seam = labels[:, [0, -1]][mask[:, 0] & mask[:, -1]]
-    patch_of = np.arange(count + 1)
-    while np.diff(patch_of[at_seam]).any():  # two labels that meet at the seam take the lower of their numbers
-        np.minimum.at(patch_of, at_seam, patch_of[at_seam].min(axis=1, keepdims=True))
+    links = coo_array((np.ones(len(at_seam)), at_seam.T), (count + 1, count + 1))
+    _, patch_of = csgraph.connected_components(links, directed=False)
     return labels, _keep_seeded(labels.reshape(-1), seeds.ravel(), patch_of, fewest_cells)
 
 
