@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from rebarscan._numerics.arrays import COVERAGE, Array
+from rebarscan._numerics.threads import on_spare_core
 from rebarscan.covers import BareSteel, Cover
 from rebarscan.damage import priors
 from rebarscan.damage.corrosion import Losses, holding
@@ -48,6 +49,7 @@ class Damage:
     stretch: Array  # (rows,): 1 + strain in the yield zones, bridged; 1 elsewhere
     expected_area: Array  # (rows,): what the slice would measure without corrosion
     depth: Array  # (rows, columns): steel lost along the radius; zero in rows that do not count
+    deepest: Array  # (rows,): the greatest of that in each
     hollows: Hollows
     losses: Losses
     mass: Mass
@@ -91,7 +93,8 @@ def assess(
     expected = expected * (1 + (sizing.growth - 1) * in_view)
     if sizing.has_lost_a_layer:
         depth += np.float32(np.sqrt(sizing.growth) - 1) * intact.radius * (bar.surface.in_view & bar.measured[:, None])
-    hollows, hiding = find_hollows(bar, intact, depth, stretch), hiding_corrosion(bare.covers, bar, depth)
+    finish_hollows = on_spare_core(lambda: find_hollows(bar, intact, depth, stretch))
+    deepest, hiding = depth.max(axis=1), hiding_corrosion(bare.covers, bar, depth)
 
     before_yield = (expected * stretch)[counted]
     slices = CountedSlices(
@@ -122,7 +125,7 @@ def assess(
         loss=((expected - area) * stretch)[rows],
         step=settings.slice_step_mm,
         slice_noise=slice_error(bar, intact, nominal),
-        deepest=float(depth.max(axis=1)[rows].max(initial=0)) if hollows.patches else 0.0,
+        deepest=float(deepest[rows].max(initial=0)),
         level_error=sizing.level_error,
         mean_doubt=doubt.mean_percent / percent,
         peak_doubt=doubt.peak_percent / percent,
@@ -145,6 +148,7 @@ def assess(
         interval = np.linalg.norm([level, COVERAGE * sizing.completion_error, COVERAGE * sizing.drift_error, as_typed])
         nominal = replace(nominal, area_uncertainty_mm2=holding(float(interval), apart))
     strain, strain_interval = _strain_of_slices(bar, intact, reading, own.area_mm2 / fitted_area)
+    hollows = finish_hollows()
     return Damage(
         bar=bar,
         intact=intact,
@@ -159,8 +163,9 @@ def assess(
         stretch=stretch,
         expected_area=expected,
         depth=depth,
+        deepest=deepest,
         hollows=hollows,
-        losses=losses,
+        losses=losses if hollows.patches else replace(losses, deepest=0.0),  # texture is no pit
         mass=mass.against(settings, bar.length * float(np.mean(1 / stretch))),
         exposure=exposure,
         covers=bare.covers,

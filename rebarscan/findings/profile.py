@@ -33,7 +33,7 @@ def build_profile(damage: Damage) -> dict[str, Array]:
         "status": STATUS_NAMES[bar.status],
         "original_area_mm2": where(counted, damage.expected_area),
         "loss_percent": where(counted, loss),
-        "max_depth_mm": where(counted, np.maximum(damage.depth.max(axis=1), 0) * np.sqrt(damage.stretch)),
+        "max_depth_mm": where(counted, np.maximum(damage.deepest, 0) * np.sqrt(damage.stretch)),
         "plastic_strain": np.where(
             bar.status == Status.NECK, damage.nominal.area_mm2 / sections.area - 1, damage.strain
         ),

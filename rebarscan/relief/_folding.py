@@ -137,7 +137,7 @@ def average(
 def mean_of_nine(values: Array) -> Array:
     """Of each cell and its eight neighbours. The columns wrap, and an end row is its own neighbour.
 
-    SciPy's filter takes ten times as long on so few cells, and every pass of a fit needs two.
+    SciPy's filter takes seven times as long on so few cells, and every pass of a fit needs two.
     """
     rows, columns = values.shape
     means = np.empty((rows, columns))
