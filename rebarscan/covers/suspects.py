@@ -80,11 +80,12 @@ def _is_least_worn(patch: Array, standing: Standing) -> bool:
 
     The fit from above passes over such steel at no cost. It may pass over a cover too, but must swell there to do so.
     """
+    if not standing.fits_as_well_from_above:
+        return False
     free = standing.model.free
     elsewhere = ~ndimage.maximum_filter(patch.any(axis=1), ROWS_PER_DIAMETER + 1)
     unswollen = replace(free, size=np.minimum(free.size, free.size[elsewhere].max())) if elsewhere.any() else free
-    height = median(standing.model.fitter.heights(unswollen)[patch])
-    return standing.fits_as_well_from_above and bool(height < priors.THINNEST)
+    return bool(median(standing.model.fitter.heights(unswollen)[patch]) < priors.THINNEST)
 
 
 def _may_be_mill_mark(patch: Array, standing: Standing) -> bool:

@@ -66,6 +66,7 @@ def size_up(
     if completing and not has_lost_a_layer and intact.found:
         # An arc gives the size too roughly for a small difference from another to be a loss.
         return Sizing(own, original, nominal, chalmers, 1.0, False, error, completing, drift)
+    # The drift counts in weighing the readings of the size. It moves no loss, so its share is kept apart from there on.
     drift *= original.evidence[0].weight_percent / 100
     if original.uncertainty_mm2 is not None:
         error = max((original.uncertainty_mm2 / COVERAGE) ** 2 - drift**2, 0) ** 0.5

@@ -58,7 +58,7 @@ def _undecided(posterior: Posterior, stations: Array, zones: list[Zone], bar: Sc
     chance = posterior.yielded * ~within(stations, [(zone.start.outer, zone.end.outer) for zone in zones])
     chance *= bar.status[bar.row_at(stations)] != Status.TRIMMED
     spans = []
-    for start, stop in possible_stretches(replace(posterior, yielded=chance), priors.POSSIBLE / 4):
+    for start, stop in possible_stretches(replace(posterior, yielded=chance), priors.POSSIBLE / 4, priors.POSSIBLE):
         likeliest = stations[start:stop][chance[start:stop] > min(chance[start:stop].max() / 4, priors.POSSIBLE)]
         spans.append((float(likeliest[0]), float(likeliest[-1])))
     return spans

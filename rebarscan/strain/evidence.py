@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 from scipy import ndimage
@@ -138,8 +139,7 @@ class RingEvidence:
         level = _level_fits(fitter, fit, height, rolled.bent, cells_to_a_sample, only_bounds)
         level = _shared_with_corrosion(level, strain_per_mm * fit.texture.height)
         untouched = _nothing_left(level) * (cells.seen.mean(axis=1) * ~only_bounds)[:, None]
-        for_strain = np.maximum(level - np.maximum(level[:, :1], 0), 0)  # all that roughness can take back
-        too_rough = np.minimum(_too_rough(cells.roughness, smooth, thinning), for_strain)
+        too_rough = np.minimum(_too_rough(cells.roughness, smooth, thinning), np.maximum(level, 0))
         relief = _as_corroded_floor(smooth_scatter, support, COLUMNS / cells_to_a_sample, thinning, cells.diameter)
         is_faint = (STRAINS > 0) & (STRAINS < priors.LEAST_STRAIN)
         too_faint = priors.FAINT_ON_AN_ARC * np.outer(1 - support**2, is_faint)
@@ -165,7 +165,7 @@ class RingEvidence:
             is_bare=is_bare,
             necked=necked,
             jump=float(np.clip(in_smooth.max() - priors.JUMP_BY_CHANCE, 0, priors.MOST_FOR_JUMP)),
-            hidden_front=in_cells * (1 - ndimage.maximum_filter(support, ROWS_PER_DIAMETER + 1)),
+            hidden_front=in_cells * (1 - ndimage.maximum_filter(support, ROWS_PER_DIAMETER + 1) ** 2),
             texture_as_strain=strain_per_mm * fit.texture.height,
             spread=rolled.spread,
         )
@@ -260,17 +260,16 @@ def _jump_fits(loss: Array, variance: Array, is_steel: Array) -> Array:
     """That a yield front crosses each ring. It lowers all cells at once, where the rim of a patch would spare some.
 
     `loss` is each cell's depth as a strain, and `variance` that of an intact cell. With x the step across the front, J
-    the jump, and s the usual step of a cell so deep, Cauchy's distribution gives (s² + x²) / (s² + (x - J)²).
+    the plateau, and s the usual step of a cell so deep, Cauchy's distribution gives (s² + x²) / (s² + (x - J)²).
     """
     half = int(priors.FRONT_WIDTH_D * ROWS_PER_DIAMETER / 2)
-    before, after = slice(None, -2 * half), slice(2 * half, None)
-    either_way = []
-    for outer, inner in ((before, after), (after, before)):
+    sides, fits = (slice(None, -2 * half), slice(2 * half, None)), []
+    for (outer, inner), (plateau, share) in product([sides, sides[::-1]], priors.PLATEAUS.items()):
         usual = variance[outer] + variance[inner] + (priors.STEP_OVER_DEPTH * np.maximum(loss[outer], 0)) ** 2
         step = loss[inner] - loss[outer]
-        ratio = (usual + step**2) / (usual + (step - priors.JUMP[0]) ** 2)
-        either_way.append(priors.STEPS_IN_RING * (np.log(ratio) * is_steel[outer] * is_steel[inner]).mean(axis=1))
-    return np.pad(np.logaddexp(*either_way) - np.log(2), half)
+        log_ratio = np.log((usual + step**2) / (usual + (step - plateau) ** 2)) * is_steel[outer] * is_steel[inner]
+        fits.append(share / 2 * np.exp(priors.STEPS_IN_RING * log_ratio.mean(axis=1)))
+    return np.pad(np.log(sum(fits)), half)
 
 
 def _hardened_by_bending(fitter: Fitter, fit: BarFit) -> Array:

@@ -107,7 +107,8 @@ class _Rings:
 
     def loaded(self, steel: SteelKind, least_log_weight: float) -> _Explanation | None:
         chain, stresses = states.chain_of(len(self.log_forces), self.history.kind), self.stresses
-        strain_fits = self.strain_fits * np.where(steel.in_front, self.at_fronts[:, None], 1)
+        in_front = np.abs(STRAINS - steel.plateau / 2) < 0.43 * steel.plateau  # between none and the plateau
+        strain_fits = self.strain_fits * np.where(in_front, self.at_fronts[:, None], 1)
         stress_fits = strain_fits @ steel.table.T * self.at_cracks
         force_fits = stress_fits.take(stresses)
         fits = np.hstack([self.slack_fits, _by_step(force_fits)])

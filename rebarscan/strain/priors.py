@@ -111,6 +111,7 @@ RING_SIZE_ERROR_D = 0.001  # standard, of a ring that is intact all round
 BEND_EDGE_D = 0.75  # either way from a bend's end, over which a mandrel's work fades
 MOST_THINNED_IN_BEND = 0.05  # of the area, by a mandrel
 CLEAR_OF_FRONT_D = (0.5, 2.0)  # rings nearer a zone do not give it: after a jump, and in steel with no plateau
+WORTH_A_SECOND_READING = 0.003  # probability of yield; low, as the first axis leans to thin steel and hides its strain
 FIRST_READING_ERROR = 0.015  # standard, of the strain that is read before the axis is known
 SETTLING_BLURS_D = np.array([0.004, 0.0015, 0])  # the last is sharp, or the axis would only confirm that strain
 
@@ -130,4 +131,5 @@ CURVE_STRENGTH_ERROR = 0.011  # standard and relative: a test of the same batch 
 PLAINLY_INTACT = 1 / 3  # of the circumference
 FAINT = 3.5  # standard deviations of the texture; shallow corrosion can look like a strain that thins a bar by less
 DEEPEST_DIP = 0.02  # with no jump to show it, less strain may be a dip in the rolled size
+DEEPEST_RAMP = 0.04  # and where no steel is intact, this much more may be corrosion that sets in gradually
 FARTHEST_UNSEEN_D = 3.0  # from the last steel that shows yield, up to which the load alone is trusted

@@ -126,9 +126,10 @@ def _read(compared: ComparedBar, settings: Settings, curve: Steel | None) -> Str
 
 
 def _may_be_thin(posterior: Posterior) -> Array:
-    """Rings that may have yielded, or lost an even layer."""
+    """Rings that may have yielded, or lost an even layer. If yield is nowhere likely, its likeliest place."""
     thin = posterior.even > priors.POSSIBLE
-    for start, stop in possible_stretches(posterior, priors.POSSIBLE / 2):
+    chance = float(np.clip(posterior.yielded.max() / 2, priors.WORTH_A_SECOND_READING, priors.POSSIBLE))
+    for start, stop in possible_stretches(posterior, chance / 2, chance):
         thin[start:stop] = True
     return np.asarray(thin)
 
@@ -138,7 +139,7 @@ def _with_axis_for(
 ) -> BarFit:
     """The bar fitted again, from the size that its smooth surface has by this reading."""
     fitter, free = compared.model.fitter, compared.model.free
-    chance = np.maximum(posterior.yielded + posterior.even, priors.POSSIBLE)
+    chance = np.maximum(posterior.yielded + posterior.even, priors.WORTH_A_SECOND_READING)
     thinning = thin * (posterior.mean_strain + posterior.even_depth) / chance
     has_own_size = rolled.formed | necked
     size = np.where(has_own_size, free.size, rolled.size / np.sqrt(1 + thinning))

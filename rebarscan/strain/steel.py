@@ -28,11 +28,6 @@ class SteelKind:
         """The strain at which a zone ends."""
         return self.plateau / 2 or priors.PROOF_STRAIN
 
-    @property
-    def in_front(self) -> Array:
-        """The strains between none and the plateau."""
-        return np.abs(STRAINS - self.plateau / 2) < 0.43 * self.plateau
-
     @cached_property
     def table(self) -> Array:
         """(STRESSES, STRAINS): the weight of each strain under each stress."""

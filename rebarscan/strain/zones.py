@@ -1,6 +1,6 @@
 """Yield zones and their fronts, read off the probability that each ring has yielded."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import ndimage
@@ -52,10 +52,10 @@ class Zone:
         return self.start.foot, self.end.foot
 
 
-def possible_stretches(posterior: Posterior, edge: float) -> list[tuple[int, int]]:
-    """Runs of rings whose probability of yield passes `edge`, and that may somewhere be thinner than rolling allows."""
-    may_be_thin = posterior.quantile(1 - priors.POSSIBLE) > priors.LEAST_STRAIN
-    return _holding(posterior.yielded > edge, may_be_thin & (posterior.yielded > priors.POSSIBLE))
+def possible_stretches(posterior: Posterior, edge: float, chance: float) -> list[tuple[int, int]]:
+    """Runs of rings whose probability of yield passes `edge`, and that have that `chance` of being plainly thinned."""
+    may_be_thin = posterior.quantile(1 - chance) > priors.LEAST_STRAIN
+    return _holding(posterior.yielded > edge, may_be_thin & (posterior.yielded > chance))
 
 
 def _holding(mask: Array, seeds: Array) -> list[tuple[int, int]]:
@@ -76,11 +76,13 @@ def shows_yield(posterior: Posterior, evidence: RingEvidence) -> Array:
 
 def found_zones(posterior: Posterior, evidence: RingEvidence, bar: ScannedBar, is_gripped: bool) -> list[Zone]:
     """Each stretch that has surely yielded somewhere."""
-    least = float(np.interp(posterior.gradual, [0, 1], [priors.LEAST_STRAIN, priors.DEEPEST_DIP]))
-    is_sure = (posterior.yielded > 1 - priors.POSSIBLE) & (posterior.mean_strain > least)
     # A gap that is narrower than a front parts no zones.
-    is_inside = ndimage.grey_closing(posterior.yielded > priors.ZONE_ENDS_AT, ROWS_PER_DIAMETER // 2)
-    spans, rings = _holding(is_inside, is_sure), len(evidence.stations)
+    posterior = replace(posterior, yielded=ndimage.grey_closing(posterior.yielded, ROWS_PER_DIAMETER // 2))
+    corroded = 0 if evidence.spread else ease(1 - evidence.support / (2 * priors.PLAINLY_INTACT))
+    mimicked = priors.DEEPEST_DIP + priors.DEEPEST_RAMP * corroded * (1 - posterior.as_measured)
+    least = priors.LEAST_STRAIN + (mimicked - priors.LEAST_STRAIN) * posterior.gradual
+    is_sure = (posterior.yielded > 1 - priors.POSSIBLE) & (posterior.mean_strain > least)
+    spans, rings = _holding(posterior.yielded > priors.ZONE_ENDS_AT, is_sure), len(evidence.stations)
     rule = "grip" if is_gripped else "proof_strain" if posterior.gradual > 0.5 else "half_jump"
     zones = []
     for number, (start, stop) in enumerate(spans):

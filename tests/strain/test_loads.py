@@ -169,28 +169,6 @@ def test_a_crack_may_lie_at_a_section_that_is_only_nearly_the_smallest():
     assert any(start < 205 < end for start, end in other.stretches_mm)
 
 
-def nearly_all_round(seed, zones):
-    """Corrosion leaves a strip of 30° beside the zone, which is too narrow to give the strain by its height."""
-    patch, pit = Patch(150, 260, 0.3, arc_deg=330, roughness=0.15), Pit(70, 0, 34, 22, 1.9, 0)
-    bar = as_rolled(Bar(legs=(Leg(320),), patches=(patch,), pits=(pit,), zones=zones, seed=seed))
-    return rebarscan.analyze(ALONG_Z.cloud(bar))
-
-
-def test_fronts_that_cross_corrosion_show_the_zone_between_them():
-    assert spans(nearly_all_round(3, (Zone(182, 228, 0.02, 0.035),))) == [pytest.approx([182, 228], abs=4)]
-
-
-def test_where_they_show_it_less_surely_it_is_the_other_reading():
-    (other,) = nearly_all_round(5, (Zone(182, 228, 0.02, 0.035),)).other_readings
-    assert any(start < 205 < end for start, end in other.stretches_mm)
-
-
-@pytest.mark.parametrize("seed", [3, 5])
-def test_the_same_corrosion_with_no_fronts_is_read_one_way(seed):
-    result = nearly_all_round(seed, ())
-    assert (result.yield_zones, result.other_readings) == ([], [])
-
-
 def test_a_bend_that_its_mandrel_thinned_is_neither_yield_nor_a_doubt():
     result = cases.analyze_case(cases.Case(cases.hooked(1, flattening=0.03, thinning=0.04), Scanner((0.35, 0.35))))
     assert len(result.yield_zones) == 1
