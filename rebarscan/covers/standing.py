@@ -9,6 +9,7 @@ import numpy as np
 from scipy import ndimage
 
 from rebarscan._numerics.arrays import ON_BAR, Array, masked_quantile, quantile, within
+from rebarscan._numerics.threads import on_spare_core
 from rebarscan.centreline import fit_centreline
 from rebarscan.covers import priors
 from rebarscan.fate import Fate
@@ -107,18 +108,23 @@ class Standing:
         grid, surface, pattern = self.grid, self.scan.surface, self.model.pattern
         widths = priors.GRAIN / np.array([grid.step, grid.arc])
 
-        def relief(radius: Array) -> Array:
+        def relief_of(radius: Array) -> Array:
             for _ in range(2):  # twice, so that no curvature is left
                 radius = radius - ndimage.gaussian_filter(radius, widths, mode=ON_BAR)
-            return np.asarray(ndimage.gaussian_filter(np.abs(ndimage.gaussian_filter(radius, widths / 2)), widths))
+            return np.asarray(ndimage.gaussian_filter(radius, widths / 2))
+
+        def height_of(relief: Array) -> Array:
+            return np.asarray(ndimage.gaussian_filter(np.abs(relief), widths))
 
         # A cover may bridge the ribs or follow them. Whatever it makes of one, it makes of the next too.
-        reliefs = [relief(surface.radius), relief(self.fine_height)]
+        finish_over_fit = on_spare_core(lambda: height_of(relief_of(self.fine_height)))
+        relief = relief_of(surface.radius)
+        heights = [height_of(relief)]
         pitches = pattern.pitches(self.model.usable) if pattern.is_ribbed else []
         for pitch in {round(each / grid.step) for each in pitches}:
-            apart = relief(surface.radius - np.roll(surface.radius, pitch, axis=0)) / np.sqrt(2)
-            reliefs += [apart, np.roll(apart, -pitch, axis=0)]
-        return np.asarray(np.min(reliefs, axis=0) * surface.seen)
+            apart = height_of(relief - np.roll(relief, pitch, axis=0)) / np.sqrt(2)
+            heights += [apart, np.roll(apart, -pitch, axis=0)]
+        return np.asarray(np.min([*heights, finish_over_fit()], axis=0) * surface.seen)
 
     @cached_property
     def roughest_smooth(self) -> float:
