@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from rebarscan._numerics.arrays import COVERAGE, Array
-from rebarscan._numerics.threads import on_spare_core
 from rebarscan.covers import BareSteel, Cover
 from rebarscan.damage import priors
 from rebarscan.damage.corrosion import Losses, holding
@@ -93,8 +92,8 @@ def assess(
     expected = expected * (1 + (sizing.growth - 1) * in_view)
     if sizing.has_lost_a_layer:
         depth += np.float32(np.sqrt(sizing.growth) - 1) * intact.radius * (bar.surface.in_view & bar.measured[:, None])
-    finish_hollows = on_spare_core(lambda: find_hollows(bar, intact, depth, stretch))
-    deepest, hiding = depth.max(axis=1), hiding_corrosion(bare.covers, bar, depth)
+    hollows, hiding = find_hollows(bar, intact, depth, stretch), hiding_corrosion(bare.covers, bar, depth)
+    deepest = depth.max(axis=1)
 
     before_yield = (expected * stretch)[counted]
     slices = CountedSlices(
@@ -125,7 +124,7 @@ def assess(
         loss=((expected - area) * stretch)[rows],
         step=settings.slice_step_mm,
         slice_noise=slice_error(bar, intact, nominal),
-        deepest=float(deepest[rows].max(initial=0)),
+        deepest=float(deepest[rows].max(initial=0)) if hollows.patches else 0.0,
         level_error=sizing.level_error,
         mean_doubt=doubt.mean_percent / percent,
         peak_doubt=doubt.peak_percent / percent,
@@ -148,7 +147,6 @@ def assess(
         interval = np.linalg.norm([level, COVERAGE * sizing.completion_error, COVERAGE * sizing.drift_error, as_typed])
         nominal = replace(nominal, area_uncertainty_mm2=holding(float(interval), apart))
     strain, strain_interval = _strain_of_slices(bar, intact, reading, own.area_mm2 / fitted_area)
-    hollows = finish_hollows()
     return Damage(
         bar=bar,
         intact=intact,
@@ -165,7 +163,7 @@ def assess(
         depth=depth,
         deepest=deepest,
         hollows=hollows,
-        losses=losses if hollows.patches else replace(losses, deepest=0.0),  # texture is no pit
+        losses=losses,
         mass=mass.against(settings, bar.length * float(np.mean(1 / stretch))),
         exposure=exposure,
         covers=bare.covers,
