@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -47,6 +48,7 @@ def scaling(length: float, folder: Path, plot: Path) -> Iterator[Line]:
         ax.plot(counts, times, marker, label="A denser scan" if kind == "points" else "A longer bar")
         yield Line(f"Ten times the {kind}", f"{times[-1]:.3f} s", f"once, {times[0]:.3f} s", times[-1] / times[0])
         yield _memory(points, folder)
+    yield replace(_memory(simulated_cloud(length * _FACTORS[-1], "labelled"), folder), work="  the same with a label")
     ax.plot(counts, np.multiply(counts, times[0] / counts[0]), "k--", linewidth=0.8, label="In proportion")
     ax.legend()
     for axis in (ax.xaxis, ax.yaxis):

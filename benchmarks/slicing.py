@@ -45,7 +45,7 @@ def other_bars(length: float, folder: Path) -> Iterator[Line]:
         ours = 1e9 * warm(work) / (len(points) + (len(rebarscan.read_scan(earlier).points) if earlier else 0))
         return Line(f"Time a point, {name}", f"{ours:.0f} ns", f"straight, {straight:.0f} ns", ours / straight)
 
-    for kind in ("hooked", "cluttered", "ribbed", "marked", "indented", "twisted-square"):
+    for kind in ("hooked", "cluttered", "ribbed", "marked", "indented", "twisted-square", "labelled"):
         yield against_plain(f"{kind} bar", simulated_cloud(length, kind))
     for kind in ("straight", "marked"):
         (earlier := folder / f"{kind}-before.asc").write_bytes(cloud_bytes(earlier_cloud(length, kind)))

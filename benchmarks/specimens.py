@@ -10,7 +10,7 @@ import rebarscan
 from rebarscan._numerics.tubes import tube_faces
 from rebarscan.fate import Fate
 from rebarscan.findings.skin import principal_axes
-from rebarscan.simulate import Bar, Rust, Scanner
+from rebarscan.simulate import Bar, Covering, Rust, Scanner
 from rebarscan.simulate.site import Opening, tray_cloud
 from rebarscan.simulate.specimens import PATTERNS, as_rolled, sample_bar, with_pattern
 from rebarscan.surface import point_fates
@@ -32,6 +32,8 @@ def _simulated_bar(length: float, kind: str = "straight", seed: int = 1) -> Bar:
     lead, hook = (max(length - 210, 100), 180) if kind == "hooked" else (length, None)
     bar = sample_bar(16, lead, hook, kind == "ribbed", 0, ((0.2 * lead, 0.5 * lead),), kind == "cluttered", seed)
     bar = replace(as_rolled(bar), rust=Rust("spreading", 0.025, 0.45))
+    if kind == "labelled":
+        return replace(bar, covers=(Covering.usual("label", 0.75 * length, 0.75 * length + 40),))
     return with_pattern(bar, kind) if kind in PATTERNS else bar
 
 
