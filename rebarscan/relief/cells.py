@@ -65,6 +65,11 @@ class Cells:
         """Those that count at all."""
         return np.asarray(self.weight > 0)
 
+    @property
+    def may_be_intact(self) -> Array:
+        """Those that are seen, and that are not marked as corroded."""
+        return self.seen if self.marked is None else np.asarray(self.seen & (self.marked >= 0))
+
     @cached_property
     def circle(self) -> Array:
         """The cosine and the sine of each cell's angle."""

@@ -149,8 +149,8 @@ class RingEvidence:
         area = _carrying_area(fitter, fit.size, height, smooth_height * ease(2 * support))
         area = np.interp(cells.stations, cells.stations[is_bare], area[is_bare]) if is_bare.any() else area
         loss = 2 * np.log(rolled.bent[:, None] / np.maximum(fit.size[:, None] + height, fit.texture.height))
-        is_steel = cells.seen & ~rolled.unknown[:, None]
-        in_cells = _jump_fits(loss, strain_per_mm**2 * fitter.variance(fit.texture.height), is_steel)
+        may_show_front = cells.may_be_intact & ~rolled.unknown[:, None]  # a step that was marked is corrosion
+        in_cells = _jump_fits(loss, strain_per_mm**2 * fitter.variance(fit.texture.height), may_show_front)
         in_smooth = _jump_fits(thinning[:, None], priors.STEPS_IN_RING * thinning_error[:, None] ** 2, is_bare[:, None])
         return cls(
             stations=cells.stations,

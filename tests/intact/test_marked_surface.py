@@ -17,6 +17,12 @@ def test_a_smooth_waist_that_is_marked_as_corroded_is_no_yield():
     assert marked.corrosion.mean_percent == pytest.approx(100 * (1 - 1 / 1.03) * 60 / 200, abs=0.15)
 
 
+def test_a_zone_whose_one_side_is_marked_as_corroded_is_still_found():
+    cloud = SCANNER.cloud(as_rolled(Bar(legs=(Leg(200),), zones=(Zone(70, 130, 0.03, 0.03),))))
+    (zone,) = rebarscan.analyze(cloud, loaded=True, corroded_patches=[(60, 140, 0, 150)]).yield_zones
+    assert (zone.start_mm, zone.end_mm) == pytest.approx((70, 130), abs=2)
+
+
 def test_rough_steel_that_is_marked_as_intact_gives_the_nominal_section():
     bar = as_rolled(Bar(legs=(Leg(200),), patches=(Patch(80, 200, 0.5),)), texture=0.06)
     cloud = SCANNER.cloud(bar)
