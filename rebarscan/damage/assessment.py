@@ -124,7 +124,7 @@ def assess(
         loss=((expected - area) * stretch)[rows],
         step=settings.slice_step_mm,
         slice_noise=slice_error(bar, intact, nominal),
-        deepest=float(deepest[rows].max(initial=0)) if hollows.patches else 0.0,
+        deepest=float(deepest[rows].max(initial=0)) if hollows.patches else 0.0,  # texture is no pit
         level_error=sizing.level_error,
         mean_doubt=doubt.mean_percent / percent,
         peak_doubt=doubt.peak_percent / percent,
